@@ -1,0 +1,9 @@
+"""Certified tensor nuclear norms, with the decompositions that attain them."""
+
+from nucbench.errors import InputError
+from nucbench.hooks import hookimpl
+from nucbench.result import Result
+from nucbench.tensors.symmetric import SymmetricTensor
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "Result", "SymmetricTensor", "hookimpl"]

@@ -1,0 +1,1 @@
+"""Semidefinite programs, and the relaxations that are written as them."""

@@ -1,0 +1,100 @@
+"""The one form in which every solver receives a semidefinite program."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from nucbench.types import Array
+
+
+@dataclass(frozen=True, eq=False)
+class PsdBlock:
+    """The constraint that ``(matrix @ y).reshape(side, side)`` is positive semidefinite.
+
+    That matrix is symmetric for every real y, or Hermitian if ``matrix`` is complex.
+    """
+
+    side: int
+    matrix: sparse.csr_array
+
+    @property
+    def hermitian(self) -> bool:
+        return bool(np.iscomplexobj(self.matrix))
+
+
+@dataclass(frozen=True)
+class ProgramSize:
+    """What a solver's cost depends on. It is known before the program is built."""
+
+    variables: int
+    equalities: int
+    sides: tuple[int, ...]
+    hermitian: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class ConicProgram:
+    """Minimise ``objective @ y`` over real y, with ``equalities @ y = right_side`` and PSD blocks.
+
+    The dual maximises ``right_side @ p`` over p and PSD matrices G, one for each block, with
+    ``equalities.T @ p + sum(Re(block.matrix.conj().T @ G.ravel())) = objective``.
+    """
+
+    objective: Array
+    equalities: sparse.csr_array
+    right_side: Array
+    blocks: tuple[PsdBlock, ...]
+
+    @property
+    def size(self) -> ProgramSize:
+        return ProgramSize(
+            len(self.objective),
+            len(self.right_side),
+            tuple(block.side for block in self.blocks),
+            any(block.hermitian for block in self.blocks),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class ConicSolution:
+    """A solver's last iterate, converged or not: y, and the dual p and G."""
+
+    variables: Array
+    multipliers: Array
+    grams: tuple[Array, ...]
+    iterations: int = 0
+    status: str = ""
+    """The solver's own word on how it ended. It is recorded and never trusted."""
+    solver: str = ""
+    """The backend that did the work, where the plugin hands it on to one."""
+
+
+@dataclass(frozen=True)
+class Budget:
+    """What one solve should reach and may spend."""
+
+    accuracy: float
+    seconds: float
+    memory: float
+    """In bytes."""
+
+
+@dataclass(frozen=True)
+class Cost:
+    """A solver's estimate for one program."""
+
+    seconds: float
+    """To reach the accuracy."""
+    memory: float
+    """In bytes."""
+    least_seconds: float = 0.0
+    """Until the first iterate of any use, before which the solver cannot be stopped."""
+
+    def obstacle(self, budget: Budget) -> str | None:
+        """The stop reason if the solve must not be started, else None."""
+        if self.memory > budget.memory:
+            return "next_level_exceeds_memory"
+        if self.least_seconds > budget.seconds:
+            return "next_level_exceeds_time"
+        return None

@@ -1,0 +1,1 @@
+"""Sums of rank-one terms, and the search for the lightest one."""

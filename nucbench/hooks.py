@@ -1,0 +1,78 @@
+"""The hooks through which built-in and installed plugins add generators, cases and solvers.
+
+A plugin's options are the keyword parameters, with defaults, of the function that it registers.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import pluggy
+
+from nucbench.conic.hierarchy import Measure
+from nucbench.conic.program import Budget, ConicSolution, Cost, ProgramSize
+from nucbench.tensors.symmetric import Tensor
+
+hookspec = pluggy.HookspecMarker("nucbench")
+hookimpl = pluggy.HookimplMarker("nucbench")
+
+
+@dataclass(frozen=True)
+class TensorGenerator:
+    """A source of tensors, chosen with ``tensor=name``."""
+
+    name: str
+    description: str
+    generate: Callable[..., Tensor]
+    """``generate(**options)``. Parameters called ``seed`` and ``field`` get the job's own."""
+    field: str | None = None
+    """The field when the user names none; None leaves it to the entries."""
+
+
+@dataclass(frozen=True)
+class CaseHandler:
+    """A hierarchy of relaxations for one kind of tensor, chosen with ``case=name``."""
+
+    name: str
+    description: str
+    symmetric: bool
+    """Whether it takes symmetric tensors only and decomposes them into powers of vectors."""
+    fits: Callable[[tuple[int, ...], str], bool]
+    """``fits(shape, field)``: whether the case applies."""
+    least_order: Callable[[int], int]
+    """The least relaxation order k for a tensor of order m."""
+    relaxation: Callable[..., tuple[Measure, ...]]
+    """``relaxation(shape, field, k, **options)``: the moments and blocks of order k."""
+    priority: int = 0
+    """``case=auto`` takes the case of highest priority that fits."""
+
+
+@dataclass(frozen=True)
+class Solver:
+    """A semidefinite programming backend, chosen with ``solver=name``."""
+
+    name: str
+    description: str
+    solve: Callable[..., ConicSolution]
+    """``solve(program, budget, **options)``: the last iterate, however far it got."""
+    estimate: Callable[[ProgramSize, Budget], Cost] | None = None
+    """Without an estimate the solver is always started, and ``solver=auto`` never picks it."""
+    missing: Callable[..., str | None] | None = None
+    """``missing(**options)``: None if the backend is installed, else how to get it."""
+
+
+@hookspec
+def nucbench_tensor_generators() -> Iterable[TensorGenerator]:
+    """Return the tensor generators that this plugin adds."""
+    raise NotImplementedError
+
+
+@hookspec
+def nucbench_case_handlers() -> Iterable[CaseHandler]:
+    """Return the case handlers that this plugin adds."""
+    raise NotImplementedError
+
+
+@hookspec
+def nucbench_solvers() -> Iterable[Solver]:
+    """Return the solvers that this plugin adds."""
+    raise NotImplementedError

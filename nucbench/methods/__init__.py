@@ -1,0 +1,1 @@
+"""The routes from a tensor to its checked bounds."""

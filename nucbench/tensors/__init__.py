@@ -1,0 +1,1 @@
+"""Tensors, their monomial coordinates and their compression."""
