@@ -1,0 +1,1 @@
+name: index_sum

@@ -1,0 +1,1 @@
+"""Parsers for what users type: sizes, polynomials, formulas and states. Nothing is evaluated."""

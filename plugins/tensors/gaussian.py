@@ -1,0 +1,60 @@
+"""Tensors with standard normal entries."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from nucbench.errors import unknown
+from nucbench.expressions.options import dense_shape, symmetric_size, whole
+from nucbench.hooks import TensorGenerator, hookimpl
+from nucbench.limits import MAX_DENSE_ORDER
+from nucbench.settings import FIELDS
+from nucbench.tensors import monomials
+from nucbench.tensors.symmetric import SymmetricTensor, average
+from nucbench.types import Array
+
+# Part of the definition of random_symmetric: changing it changes the tensor of a seed.
+_LARGEST_AVERAGED = 10_000_000
+
+
+def random(
+    n: int | None = None,
+    m: int | None = None,
+    shape: str | None = None,
+    field: str | None = None,
+    seed: int = 0,
+) -> Array:
+    """Independent normal entries; n and m are 3 unless they or the shape are given."""
+    return _draw(dense_shape(n, m, shape), field, seed)
+
+
+def random_symmetric(
+    n: int = 3, m: int = 3, field: str | None = None, seed: int = 0
+) -> SymmetricTensor:
+    """The average of ``random`` over all permutations of the indices."""
+    n, m = symmetric_size(n, m)
+    if n**m <= _LARGEST_AVERAGED and m <= MAX_DENSE_ORDER:
+        return average(_draw((n,) * m, field, seed))
+    # The mean of c normal numbers has variance 1/c, so this has the same distribution.
+    entries = _draw((monomials.count(n, m),), field, seed)
+    return SymmetricTensor(n, m, entries / monomials.scales(n, m))
+
+
+def _draw(shape: tuple[int, ...], field: str | None, seed: int) -> Array:
+    if field is not None and field not in FIELDS:
+        raise unknown("field", field, FIELDS)
+    # Unlike Generator, RandomState gives the same stream in every version of NumPy.
+    stream = np.random.RandomState(whole("seed", seed, 0, 2**32 - 1))
+    entries: Array = stream.standard_normal(shape)
+    if field == "complex":
+        entries = entries.astype(complex)
+        entries.imag = stream.standard_normal(shape)
+    return entries
+
+
+@hookimpl
+def nucbench_tensor_generators() -> Iterable[TensorGenerator]:
+    return [
+        TensorGenerator("random", "Gaussian entries, of any shape and either field", random),
+        TensorGenerator("random_symmetric", "a Gaussian tensor, symmetrised", random_symmetric),
+    ]
