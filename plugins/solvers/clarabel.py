@@ -1,0 +1,92 @@
+"""Clarabel, an interior-point solver that is the fastest on the smallest programs."""
+
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+
+import numpy as np
+from scipy import sparse
+
+from nucbench.conic.program import Budget, ConicProgram, ConicSolution, Cost, ProgramSize
+from nucbench.hooks import Solver, hookimpl
+
+from .packing import embedded_side, embedded_upper_by_columns, no_iterate, slack_form, unpack
+
+
+def solve(program: ConicProgram, budget: Budget) -> ConicSolution:
+    """Solve with Hermitian blocks embedded in real ones."""
+    deadline = time.monotonic() + budget.seconds
+    import clarabel
+
+    settings = clarabel.DefaultSettings()
+    settings.verbose = False
+    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = budget.accuracy
+    settings.time_limit = max(deadline - time.monotonic(), 0.0)
+    # Its own pool of threads does not survive a fork. Its calls to BLAS obey the caller's limit.
+    settings.max_threads = 1
+    # Moment matrices are dense, and Gram matrices completed from cliques lose accuracy.
+    settings.chordal_decomposition_enable = False
+
+    count, blocks = len(program.right_side), program.blocks
+    matrix, constants = slack_form(program, blocks, embedded_upper_by_columns)
+    cones = [clarabel.ZeroConeT(count)]
+    cones += [clarabel.PSDTriangleConeT(embedded_side(b.side, b.hermitian)) for b in blocks]
+    quadratic = _zero_matrix(len(program.objective))
+    solver = clarabel.DefaultSolver(
+        quadratic, program.objective, matrix, constants, cones, settings
+    )
+    with _interrupts_held() as interrupts:
+        solver.set_termination_callback(lambda _: bool(interrupts))
+        try:
+            found = solver.solve()
+        except BaseException as error:
+            # A Rust panic is no Exception, so it would pass every handler and end a sweep.
+            if type(error).__name__ == "PanicException":
+                raise RuntimeError(f"Clarabel failed: {error}") from None
+            raise
+
+    status = str(found.status)
+    if "Infeasible" in status:
+        return no_iterate(program, found.iterations, status)
+    dual = np.array(found.z)
+    grams = unpack(blocks, embedded_upper_by_columns, dual[count:])
+    return ConicSolution(np.array(found.x), dual[:count], grams, found.iterations, status)
+
+
+@lru_cache(maxsize=64)
+def _zero_matrix(side: int) -> sparse.csc_array:
+    return sparse.csc_array((side, side))
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[list[int]]:
+    """Note Ctrl-C and deliver it on leaving, as Clarabel drops what its callback raises."""
+    interrupts: list[int] = []
+    handler = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(handler):
+        yield interrupts
+        return
+    signal.signal(signal.SIGINT, lambda number, _: interrupts.append(number))
+    try:
+        yield interrupts
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if interrupts:
+            signal.raise_signal(signal.SIGINT)
+
+
+def estimate(size: ProgramSize, budget: Budget) -> Cost:
+    """Each step factors a matrix with a dense square for each block's triangle."""
+    sides = [embedded_side(side, size.hermitian) for side in size.sides]
+    triangles = [side * (side + 1) / 2 for side in sides]
+    step = 1e-4 + sum(1e-7 * length**2 + 3e-11 * length**3 for length in triangles)
+    memory = 2e7 + 80 * sum(length**2 for length in triangles)
+    return Cost(15 * step, memory, 3 * step)
+
+
+@hookimpl
+def nucbench_solvers() -> list[Solver]:
+    return [Solver("clarabel", "Clarabel: interior point, for small blocks", solve, estimate)]
