@@ -1,0 +1,118 @@
+"""The hypotheses of the proofs. Data that break one are refused before any arithmetic."""
+
+import numpy as np
+
+from nucbench.certificates.certificate import Certificate, Flattening, GramBlock, SumOfSquares
+from nucbench.decompositions.decomposition import Decomposition
+from nucbench.errors import InputError
+from nucbench.exact.monomials import Sides, count
+from nucbench.tensors.symmetric import SymmetricTensor, Tensor
+from nucbench.types import Degree
+
+MAX_DEGREE = 256
+
+
+def validate(
+    norm: str, tensor: Tensor, decomposition: Decomposition, certificate: Certificate
+) -> None:
+    """Raise InputError unless the data have the form that ``docs/certificates.md`` describes."""
+    _require(norm in ("nuclear", "spectral"), f"the norm {norm!r} is not nuclear or spectral")
+    field = certificate.field
+    _require(field in ("real", "complex"), f"the field {field!r} is not real or complex")
+    shape = _tensor(tensor, field)
+
+    _array("the list of weights", decomposition.weights, (None,), "real")
+    terms = len(decomposition.weights)
+    _require(norm == "nuclear" or terms <= 1, "a spectral norm's decomposition has several terms")
+    _require(len(decomposition.factors) == len(shape), "each mode needs one factor matrix")
+    for side, factor in zip(shape, decomposition.factors, strict=True):
+        _array("a factor matrix", factor, (side, terms), field)
+
+    powers = certificate.powers
+    symmetric = powers == (len(shape),) and len(set(shape)) == 1
+    _require(symmetric or powers == (1,) * len(shape), f"powers {powers} do not fit shape {shape}")
+    _degree(powers, len(powers))
+    _require(len(certificate.bases) == len(powers), "each group of modes needs one basis")
+    for side, basis in zip(shape, certificate.bases, strict=False):
+        _array("a basis", basis, (side, None), field)
+        _require(basis.size > 0, "a basis has no columns")
+    ranks = tuple(basis.shape[1] for basis in certificate.bases)
+    _array("the form", certificate.form, (count(ranks, powers),), field)
+
+    proof = certificate.proof
+    if isinstance(proof, Flattening):
+        _degree(proof.columns, len(powers))
+        fits = all(d <= m for d, m in zip(proof.columns, powers, strict=True))
+        _require(fits, f"the flattening's degree {proof.columns} is above the powers {powers}")
+        _array("the flattening's factor", proof.factor, (count(ranks, proof.columns), None), field)
+    else:
+        _sums(proof, ranks * 2 if field == "complex" else ranks, powers, field)
+
+
+def _tensor(tensor: Tensor, field: str) -> Sides:
+    """The tensor's shape."""
+    if isinstance(tensor, SymmetricTensor):
+        size = count((tensor.dimension,), (tensor.order,))
+        _array("the tensor", tensor.entries, (size,), field)
+        return (tensor.dimension,) * tensor.order
+    _array("the tensor", tensor, (None,) * getattr(tensor, "ndim", 0), field)
+    _require(tensor.ndim > 0 and tensor.size > 0, "the tensor has no modes or no entries")
+    return tensor.shape
+
+
+def _sums(sums: tuple[SumOfSquares, ...], slots: Sides, powers: Degree, field: str) -> None:
+    symmetric, order = len(powers) == 1, sum(powers)
+    multipliers = [0]
+    if symmetric and field == "real":
+        multipliers = [0, 1]
+    elif symmetric and order >= 2:
+        multipliers = [0, 1, 2]
+    _require(len(sums) > 0, "the certificate has no sum of squares")
+    for squares in sums:
+        _require(_whole(squares.sign) and abs(squares.sign) == 1, "a sign is not 1 or -1")
+        for degree in squares.degrees:
+            _degree(degree, len(slots))
+        for block in squares.blocks:
+            _block(block, slots, multipliers, field)
+    halved = any(block.multiplier for squares in sums for block in squares.blocks)
+    if field == "real" and symmetric and (order % 2 == 0 or halved):
+        both = {squares.sign for squares in sums} == {1, -1}
+        _require(both, "the certificate needs a sum of squares for each of the signs 1 and -1")
+
+
+def _block(block: GramBlock, slots: Sides, multipliers: list[int], field: str) -> None:
+    known = _whole(block.multiplier) and block.multiplier in multipliers
+    _require(known, f"the multiplier {block.multiplier!r} is not among {multipliers}")
+    _require(len(block.rows) > 0, "a Gram block has no rows")
+    for degree in block.rows:
+        _degree(degree, len(slots))
+    side = sum(count(slots, degree) for degree in block.rows)
+    _array("a Gram factor", block.factor, (side, None), field)
+
+
+def _degree(degree: Degree, slots: int) -> None:
+    fits = isinstance(degree, tuple) and len(degree) == slots
+    fits = fits and all(_whole(d) and 0 <= d <= MAX_DEGREE for d in degree)
+    _require(fits, f"the degree {degree!r} is not {slots} whole numbers from 0 to {MAX_DEGREE}")
+
+
+def _array(name: str, array: object, shape: tuple[int | None, ...], field: str) -> None:
+    """Finite numbers of the field, in the given shape; None stands for any side."""
+    # These types become Python numbers with no rounding, which a long double does not.
+    if type(array) is not np.ndarray or array.dtype.char not in "bBhHiIlLqQefdFD":
+        raise InputError(f"{name} is not an array of integers, or of floats of at most 64 bits")
+    fits = array.ndim == len(shape)
+    fits = fits and all(side in (None, own) for side, own in zip(shape, array.shape, strict=True))
+    _require(fits, f"{name} has shape {array.shape}, which does not fit the rest of the data")
+    _require(bool(np.isfinite(array).all()), f"{name} holds NaN or infinity")
+    _require(field == "complex" or not array.imag.any(), f"{name} is complex but must be real")
+
+
+def _whole(number: object) -> bool:
+    """A Python integer: NumPy's can overflow."""
+    return type(number) is int
+
+
+def _require(holds: bool, fault: str) -> None:
+    if not holds:
+        raise InputError(fault)
