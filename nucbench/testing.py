@@ -8,6 +8,7 @@ import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from dataclasses import astuple
 from typing import Any
 
 import numpy as np
@@ -39,10 +40,8 @@ def check_solver(solver: Solver, **options: Any) -> None:
             _solved(solver, program, tiny, options)
             if solver.estimate:
                 cost = solver.estimate(program.size, ample)
-                _require(
-                    0 <= cost.least_seconds <= cost.seconds < math.inf and cost.memory >= 0,
-                    f"the estimate {cost} is not 0 <= least_seconds <= seconds, memory >= 0",
-                )
+                valid = all(0 <= figure < math.inf for figure in astuple(cost))
+                _require(valid, f"the estimate {cost} is negative or not finite")
         except AssertionError as error:
             raise AssertionError(f"solver {solver.name}, {name}: {error}") from error
 

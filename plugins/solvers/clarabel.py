@@ -21,23 +21,16 @@ def solve(program: ConicProgram, budget: Budget) -> ConicSolution:
     deadline = time.monotonic() + budget.seconds
     import clarabel
 
-    settings = clarabel.DefaultSettings()
-    settings.verbose = False
-    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = budget.accuracy
-    settings.time_limit = max(deadline - time.monotonic(), 0.0)
-    # Its own pool of threads does not survive a fork. Its calls to BLAS obey the caller's limit.
-    settings.max_threads = 1
-    # Moment matrices are dense, and Gram matrices completed from cliques lose accuracy.
-    settings.chordal_decomposition_enable = False
-
+    chosen = clarabel.DefaultSettings()
+    chosen.verbose = False
+    for name, value in settings(budget.accuracy, max(deadline - time.monotonic(), 0.0)).items():
+        setattr(chosen, name, value)
     count, blocks = len(program.right_side), program.blocks
     matrix, constants = slack_form(program, blocks, embedded_upper_by_columns)
     cones = [clarabel.ZeroConeT(count)]
     cones += [clarabel.PSDTriangleConeT(embedded_side(b.side, b.hermitian)) for b in blocks]
     quadratic = _zero_matrix(len(program.objective))
-    solver = clarabel.DefaultSolver(
-        quadratic, program.objective, matrix, constants, cones, settings
-    )
+    solver = clarabel.DefaultSolver(quadratic, program.objective, matrix, constants, cones, chosen)
     with _interrupts_held() as interrupts:
         solver.set_termination_callback(lambda _: bool(interrupts))
         try:
@@ -54,6 +47,18 @@ def solve(program: ConicProgram, budget: Budget) -> ConicSolution:
     dual = np.array(found.z)
     grams = unpack(blocks, embedded_upper_by_columns, dual[count:])
     return ConicSolution(np.array(found.x), dual[:count], grams, found.iterations, status)
+
+
+def settings(accuracy: float, seconds: float) -> dict[str, float]:
+    """The budget in Clarabel's words."""
+    return {
+        **dict.fromkeys(["tol_gap_abs", "tol_gap_rel", "tol_feas"], accuracy),
+        "time_limit": seconds,
+        # Its own pool of threads does not survive a fork. Its calls to BLAS obey the usual limit.
+        "max_threads": 1,
+        # Moment matrices are dense, so a search for cliques gains nothing.
+        "chordal_decomposition_enable": False,
+    }
 
 
 @lru_cache(maxsize=64)
@@ -82,9 +87,9 @@ def estimate(size: ProgramSize, budget: Budget) -> Cost:
     """Each step factors a matrix with a dense square for each block's triangle."""
     sides = [embedded_side(side, size.hermitian) for side in size.sides]
     triangles = [side * (side + 1) / 2 for side in sides]
-    step = 1e-4 + sum(1e-7 * length**2 + 3e-11 * length**3 for length in triangles)
-    memory = 2e7 + 80 * sum(length**2 for length in triangles)
-    return Cost(15 * step, memory, 3 * step)
+    step = 3e-5 + sum(3e-6 * length + 3e-8 * length**2 + 2e-11 * length**3 for length in triangles)
+    memory = 2e7 + 80 * sum(length**2 for length in triangles) + 16 * size.variables**2
+    return Cost(13 * step, memory, 3 * step)
 
 
 @hookimpl

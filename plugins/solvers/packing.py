@@ -16,7 +16,7 @@ from nucbench.tensors.monomials import table
 from nucbench.types import Array
 
 Layout: TypeAlias = Callable[[int, bool], tuple[Array, Array]]
-"""``layout(side, hermitian)``: each vector entry's position in the raveled block, and its weight."""
+"""``layout(side, hermitian)``: each entry's position in the raveled block, and its weight."""
 
 
 @table

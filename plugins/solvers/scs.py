@@ -2,6 +2,7 @@
 
 import math
 import time
+from typing import Any
 
 import numpy as np
 
@@ -9,11 +10,13 @@ from nucbench.conic.program import Budget, ConicProgram, ConicSolution, Cost, Pr
 from nucbench.hooks import Solver, hookimpl
 
 from .packing import lower_by_columns, no_iterate, slack_form, unpack
+from .quiet import python_stdout_muted
+from .threads import allowed_threads, blas_limited
 
 
 def solve(program: ConicProgram, budget: Budget) -> ConicSolution:
     """Solve with Hermitian blocks as they are."""
-    deadline = time.monotonic() + budget.seconds
+    deadline, threads = time.monotonic() + budget.seconds, allowed_threads()
     import scs
 
     # SCS takes its real cones before its complex ones.
@@ -25,20 +28,17 @@ def solve(program: ConicProgram, budget: Budget) -> ConicSolution:
         "s": [block.side for block in blocks if not block.hermitian],
         "cs": [block.side for block in blocks if block.hermitian],
     }
-    # To SCS, 0 is no limit.
-    seconds = max(deadline - time.monotonic(), 1e-9) if math.isfinite(deadline) else 0.0
-    found = scs.SCS(
-        {"A": matrix, "b": constants, "c": np.asarray(program.objective, float)},
-        cones,
-        eps_abs=budget.accuracy,
-        eps_rel=budget.accuracy,
-        time_limit_secs=seconds,
-        verbose=False,
-    ).solve(warm_start=False)
+    data = {"A": matrix, "b": constants, "c": np.asarray(program.objective, float)}
+    chosen = settings(budget.accuracy, deadline - time.monotonic())
+    with blas_limited("scs", threads), python_stdout_muted():
+        solver = scs.SCS(data, cones, verbose=False, **chosen)
+        # Its clock starts after the set-up, which newer versions let us take off.
+        if hasattr(scs, "SOLVE_SETTINGS") and math.isfinite(deadline):
+            solver.update(time_limit_secs=max(deadline - time.monotonic(), 1e-9))
+        found = solver.solve(warm_start=False)
 
     info = found["info"]
-    if info["status_val"] == scs.SIGINT:
-        raise KeyboardInterrupt
+    raise_if_interrupted(info)
     if info["status_val"] not in (scs.SOLVED, scs.SOLVED_INACCURATE):
         return no_iterate(program, info["iter"], info["status"])
     grams = unpack(blocks, lower_by_columns, found["y"][count:])
@@ -46,12 +46,31 @@ def solve(program: ConicProgram, budget: Budget) -> ConicSolution:
     return ConicSolution(found["x"], found["y"][:count], grams, info["iter"], info["status"])
 
 
+def settings(accuracy: float, seconds: float) -> dict[str, Any]:
+    """The budget in SCS's words, in which 0 seconds is no limit."""
+    import scs
+
+    limit = max(seconds, 1e-9) if math.isfinite(seconds) else 0.0
+    # From version 3.3 the default is MKL, which is no faster here and exits if it cannot load.
+    factoring = {"linear_solver": "qdldl"} if hasattr(scs, "LinearSolver") else {}
+    return {"eps_abs": accuracy, "eps_rel": accuracy, "time_limit_secs": limit, **factoring}
+
+
+def raise_if_interrupted(info: dict[str, Any]) -> None:
+    """SCS traps Ctrl-C and reports it as a status."""
+    import scs
+
+    if info["status_val"] == scs.SIGINT:
+        raise KeyboardInterrupt
+
+
 def estimate(size: ProgramSize, budget: Budget) -> Cost:
     """The number of steps is a guess: degenerate programs take far more."""
     entries = sum(side**2 for side in size.sides) * (2 if size.hermitian else 1)
     cubes = sum(side**3 for side in size.sides) * (3 if size.hermitian else 1)
-    step = 1e-5 + 1.5e-7 * entries + 5e-10 * cubes
-    return Cost(2000 * step, 5e7 + 1000 * entries, 50 * step)
+    step = 1e-5 + 1e-7 * entries + 1e-10 * cubes
+    steps = 300 * max(-math.log10(budget.accuracy), 1)
+    return Cost(steps * step, 3e7 + 1000 * entries, 50 * step)
 
 
 @hookimpl
