@@ -58,6 +58,9 @@ def settings(accuracy: float, seconds: float) -> dict[str, float]:
         "max_threads": 1,
         # Moment matrices are dense, so a search for cliques gains nothing.
         "chordal_decomposition_enable": False,
+        # With its own regularisation it stalls near 1e-8 on moment programs, which are degenerate.
+        "static_regularization_constant": 1e-6,
+        "dynamic_regularization_enable": False,
     }
 
 
@@ -89,7 +92,7 @@ def estimate(size: ProgramSize, budget: Budget) -> Cost:
     triangles = [side * (side + 1) / 2 for side in sides]
     step = 3e-5 + sum(3e-6 * length + 3e-8 * length**2 + 2e-11 * length**3 for length in triangles)
     memory = 2e7 + 80 * sum(length**2 for length in triangles) + 16 * size.variables**2
-    return Cost(13 * step, memory, 3 * step)
+    return Cost(15 * step, memory, 3 * step)
 
 
 @hookimpl
