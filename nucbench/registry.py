@@ -4,6 +4,7 @@ import importlib
 import importlib.util
 import inspect
 import pkgutil
+import re
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -21,6 +22,8 @@ from nucbench.hooks import CaseHandler, Solver, TensorGenerator
 
 Plugin = TypeVar("Plugin", TensorGenerator, CaseHandler, Solver)
 
+_RESERVED = {"case": ("auto",), "solver": ("installed",)}
+
 
 @dataclass(frozen=True)
 class Registry:
@@ -30,6 +33,10 @@ class Registry:
     cases: dict[str, CaseHandler]
     solvers: dict[str, Solver]
     failures: tuple[str, ...]
+
+    @property
+    def by_kind(self) -> dict[str, Mapping[str, TensorGenerator | CaseHandler | Solver]]:
+        return {"tensor": self.tensors, "case": self.cases, "solver": self.solvers}
 
 
 def shipped_package(folder: str) -> ModuleType:
@@ -50,40 +57,64 @@ def shipped_package(folder: str) -> ModuleType:
 @cache
 def registry() -> Registry:
     """Load the plugins, once in each process."""
-    manager = pluggy.PluginManager("nucbench")
-    manager.add_hookspecs(hooks)
+    manager = _manager()
     built_in = shipped_package("plugins")
     for module in pkgutil.walk_packages(built_in.__path__, f"{built_in.__name__}."):
         manager.register(importlib.import_module(module.name))
     failures: list[str] = []
     for entry_point in entry_points(group="nucbench"):
+        owner = entry_point.value + (f" ({entry_point.dist.name})" if entry_point.dist else "")
         try:
-            manager.register(entry_point.load(), entry_point.value)
-        except Exception as error:
-            failures.append(f"plugin {entry_point.value} failed to load: {error!r}")
-    tensors = _collect(manager.hook.nucbench_tensor_generators, "tensor", failures)
-    cases = _collect(manager.hook.nucbench_case_handlers, "case", failures)
-    solvers = _collect(manager.hook.nucbench_solvers, "solver", failures)
+            plugin = entry_point.load()
+            # A trial on its own finds a misspelt hook, and leaves nothing half registered.
+            trial = _manager()
+            trial.register(plugin)
+            trial.check_pending()
+            if not manager.is_registered(plugin):
+                manager.register(plugin, owner)
+        except (Exception, SystemExit) as error:
+            failures.append(_failure(owner, error))
+    hook = manager.hook
+    tensors = _collect(hook.nucbench_tensor_generators, "tensor", TensorGenerator, failures)
+    cases = _collect(hook.nucbench_case_handlers, "case", CaseHandler, failures)
+    solvers = _collect(hook.nucbench_solvers, "solver", Solver, failures)
     return Registry(tensors, cases, solvers, tuple(failures))
 
 
-def _collect(hook: pluggy.HookCaller, kind: str, failures: list[str]) -> dict[str, Any]:
+def _manager() -> pluggy.PluginManager:
+    manager = pluggy.PluginManager("nucbench")
+    manager.add_hookspecs(hooks)
+    return manager
+
+
+def _collect(
+    hook: pluggy.HookCaller, kind: str, expected: type[Plugin], failures: list[str]
+) -> dict[str, Plugin]:
     """Call each plugin apart from the others, to know whose entry fails or clashes."""
-    found: dict[str, Any] = {}
-    owners: dict[str, str] = {}
+    found: dict[str, Plugin] = {}
+    owners = dict.fromkeys(_RESERVED.get(kind, ()), "nucbench")
     for implementation in hook.get_hookimpls():
         owner = implementation.plugin_name
         try:
             offered: Any = implementation.function()
-            entries = [(entry.name, entry) for entry in offered]
-        except Exception as error:
-            failures.append(f"plugin {owner} failed to load: {error!r}")
+            entries = list(offered)
+            for entry in entries:
+                if not isinstance(entry, expected):
+                    raise TypeError(f"{hook.name} must return a list of {expected.__name__}")
+                if not re.fullmatch(r"[^\W\d][\w-]*", entry.name):
+                    raise ValueError(f"the name {entry.name!r} is not a word")
+        except (Exception, SystemExit) as error:
+            failures.append(_failure(owner, error))
             continue
-        for name, entry in entries:
-            if name in found:
-                raise InputError(f"{kind} {name!r} is defined by both {owners[name]} and {owner}")
-            found[name], owners[name] = entry, owner
+        for entry in entries:
+            if first := owners.get(entry.name):
+                raise InputError(f"{kind} {entry.name!r} is defined by both {first} and {owner}")
+            found[entry.name], owners[entry.name] = entry, owner
     return dict(sorted(found.items()))
+
+
+def _failure(owner: str, error: BaseException) -> str:
+    return " ".join(f"plugin {owner} failed to load: {type(error).__name__}: {error}".split())
 
 
 def choose(kind: str, name: str, plugins: Mapping[str, Plugin]) -> Plugin:

@@ -1,0 +1,90 @@
+"""``list`` and ``--help``: what is installed, and how to ask for it."""
+
+import inspect
+from collections.abc import Mapping
+
+from nucbench.cli.keys import JOB_KEYS, SWEEP_KEYS, split_arguments
+from nucbench.cli.plugin_options import offered
+from nucbench.cli.progress import say
+from nucbench.errors import InputError
+from nucbench.registry import registry
+from nucbench.sweeps.config import Config, defaults
+
+_USAGE = """\
+Certified tensor nuclear norms, with the decompositions that attain them.
+
+usage:
+  nucbench tensor=cos_family n=2..10             a..b (inclusive) and a,b,c sweep over any key
+  nucbench tensor=index_sum n=2..4 field=real,complex
+  nucbench tensor=polynomial poly='x1^2*x2^2 + x3^4'
+  nucbench tensor=file path=data.tns             a single job also prints its decomposition
+  nucbench experiment=paper out=results/mine     the same out= again runs only what is missing
+  nucbench experiment=paper hydra/launcher=joblib
+  nucbench report DIR... [format=text|markdown|csv|latex|html] [to=FILE]
+  nucbench verify DIR... [exact=true]            recompute every bound, with no solver
+  nucbench list                                  the tensors, cases, solvers and experiments
+
+flags:
+  --dry-run         check the jobs and list them, but run none
+  --config-dir DIR  more entries for the config groups, such as DIR/experiment/mine.yaml
+  --version
+
+exit status: 0 if every job gave bounds, 1 if a job or a verification failed, 2 for bad input"""
+
+
+def run(words: list[str]) -> int:
+    if {"-h", "--help"} & set(words):
+        print(help_text())
+        return 0
+    try:
+        arguments = split_arguments(words)
+    except InputError:
+        arguments = None
+    if arguments is None or arguments.keys or arguments.hydra:
+        raise InputError("list takes no arguments but --config-dir DIR")
+    print(_catalogue(Config(arguments.config_folder)))
+    return 0
+
+
+def help_text() -> str:
+    config = Config()
+    values = defaults(config.compose([])) | {"out": "results/<time>", "rerun": False}
+    keys = {_setting(key, values.get(key)): text for key, text in (JOB_KEYS | SWEEP_KEYS).items()}
+    return "\n\n".join([_USAGE, _section("keys, with their defaults", keys), _catalogue(config)])
+
+
+def _catalogue(config: Config) -> str:
+    found = registry()
+    for failure in found.failures:
+        say(f"warning: {failure}")
+    sections = []
+    for group, entries in found.by_kind.items():
+        prefix = "" if group == "tensor" else f"{group}."
+        lines = {"auto": "from the tensor and the field"} if group == "case" else {}
+        for name, entry in entries.items():
+            options = [_setting(prefix + k, v) for k, v in offered(group, name).items()]
+            lines[name] = entry.description + (f"  [{' '.join(options)}]" if options else "")
+            missing = getattr(entry, "missing", None)
+            if missing and (advice := missing()):
+                lines[name] += f"  ({advice})"
+        for name in config.choices(group):
+            preset = config.entry(group, name)
+            if name not in lines and preset.get("name") in entries:
+                lines[name] = " ".join(_setting(key, value) for key, value in preset.items())
+        sections.append(_section(f"{group}s", lines))
+    experiments = {
+        name: " ".join(str(config.entry("experiment", name).get("description", "")).split())
+        for name in config.choices("experiment")
+    }
+    return "\n\n".join([*sections, _section("experiments", experiments)])
+
+
+def _setting(key: str, value: object) -> str:
+    if value is None or value is inspect.Parameter.empty:
+        return f"{key}="
+    return f"{key}={str(value).lower() if isinstance(value, bool) else value}"
+
+
+def _section(title: str, lines: Mapping[str, str]) -> str:
+    width = max(map(len, lines), default=0)
+    return "\n".join([f"{title}:", *(f"  {name:{width}}  {text}" for name, text in lines.items())])

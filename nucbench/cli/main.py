@@ -1,0 +1,66 @@
+"""Choose the command, and turn every ending into a message and an exit status."""
+
+import importlib
+import os
+import signal
+import sys
+from collections.abc import Sequence
+
+import nucbench
+from nucbench.cli.keys import split_arguments
+from nucbench.cli.progress import say
+from nucbench.errors import InputError
+from nucbench.registry import registry
+from nucbench.sweeps.worker import Worker, serial_threads
+
+_COMMANDS = {"list": "listing", "report": "report", "verify": "verify"}
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    """Run a command: 0 if every job gave bounds, 1 if anything failed, 2 for bad input."""
+    try:
+        status = _dispatch(list(sys.argv[1:] if words is None else words))
+        sys.stdout.flush()
+        return status
+    except InputError as error:
+        say(f"error: {error}")
+        return 2
+    except KeyboardInterrupt as interruption:
+        return 128 + int(interruption.args[0] if interruption.args else signal.SIGINT)
+    except BrokenPipeError:
+        # Python flushes stdout again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 128 + signal.SIGPIPE
+    except OSError as error:
+        say(f"error: {error.strerror or error}" + (f": {error.filename}" if error.filename else ""))
+        return 1
+
+
+def _dispatch(words: list[str]) -> int:
+    if words and words[0] in _COMMANDS:
+        command = importlib.import_module(f"nucbench.cli.{_COMMANDS[words[0]]}")
+        return int(command.run(words[1:]))
+    if "--version" in words:
+        print(f"nucbench {nucbench.__version__}")
+        return 0
+    if not words or words[0] == "help" or {"-h", "--help"} & set(words):
+        from nucbench.cli.listing import help_text
+
+        print(help_text())
+        return 0
+    arguments = split_arguments(words)
+    # The worker does its imports while this process does its own, of Hydra and pandas.
+    with Worker(serial_threads()) as worker:
+        from nucbench.cli import sweep
+
+        for failure in registry().failures:
+            say(f"warning: {failure}")
+        previous = signal.signal(signal.SIGTERM, _interrupt)
+        try:
+            return sweep.run(arguments, words, worker)
+        finally:
+            signal.signal(signal.SIGTERM, previous)
+
+
+def _interrupt(number: int, frame: object) -> None:
+    raise KeyboardInterrupt(number)

@@ -1,0 +1,59 @@
+"""What a sweep says on stderr while it runs."""
+
+import os
+import sys
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+from nucbench.reports import numbers
+from nucbench.sweeps.job import Job
+from nucbench.sweeps.worker import Outcome
+
+
+def say(message: str) -> None:
+    """One line on stderr, in place of any status line."""
+    line = "".join(c if c.isprintable() else repr(c)[1:-1] for c in message)
+    _write(("\r\x1b[K" if _terminal() else "") + line + "\n")
+
+
+def status(message: str = "") -> None:
+    """A line that the next one overwrites. Only a terminal shows it."""
+    if _terminal():
+        width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
+        _write("\r\x1b[K" + "".join(filter(str.isprintable, message))[: width - 1])
+
+
+def name(job: Job) -> str:
+    """A short name for a job in a message."""
+    label = job.label if len(job.label) <= 60 else f"{job.label[:57]}..."
+    solver = "" if job.settings.solver == "auto" else f" solver={job.settings.solver}"
+    return label + (f" field={job.facts.field}" if job.facts else "") + solver
+
+
+def running(count: str, job: Job, outcome: Outcome) -> None:
+    """Show the gap closing."""
+    result, bounds = outcome.value, ""
+    if result is not None:
+        interval = numbers.interval(result.lower, result.upper)
+        bounds = f"gap {numbers.gap_text(result.gap)}  k={result.k}  {interval}  "
+    status(f"{count} {outcome.seconds:.1f} s  {bounds}{name(job)}")
+
+
+def finished(count: str, job: Job, row: Mapping[str, Any]) -> None:
+    """A log gets a line for every job, and a terminal for those that went wrong."""
+    if row.get("message"):
+        say(f"{count} {name(job)}: {row['status']}, {row['stop_reason']}: {row['message']}")
+    else:
+        (status if _terminal() else say)(f"{count} {name(job)}: {row['status']}")
+
+
+def _terminal() -> bool:
+    return sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
+
+
+def _write(text: str) -> None:
+    # A closed terminal or a full log is no reason to lose a night's work.
+    with suppress(OSError):
+        sys.stderr.write(text)
+        sys.stderr.flush()

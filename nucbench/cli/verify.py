@@ -1,0 +1,81 @@
+"""``verify DIR... [exact=true]``: recompute every row of a result folder."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from nucbench.cli import progress
+from nucbench.cli.keys import flag
+from nucbench.errors import InputError
+from nucbench.reports import numbers, text
+from nucbench.sweeps.storage import open_folder
+from nucbench.sweeps.verification import Verdict, verify_folder
+
+_USAGE = """\
+usage: nucbench verify DIR... [exact=true]
+
+Recompute both bounds of every row from the stored tensor, decomposition and certificate, with no
+solver, and compare them with the tables. exact=true does so rigorously, in ball arithmetic.
+The exit status is 1 if any row does not hold."""
+
+
+def run(words: list[str]) -> int:
+    if {"-h", "--help"} & set(words):
+        print(_USAGE)
+        return 0
+    exact, paths = False, []
+    for word in words:
+        key, equals, value = word.partition("=")
+        if key == "exact" and equals:
+            exact = flag(key, value)
+        elif (equals or word.startswith("-")) and not Path(word).exists():
+            raise InputError(f"unknown key {key!r}; verify takes folders and exact=true")
+        else:
+            paths.append(word)
+    if not paths:
+        raise InputError("verify needs a result folder: verify DIR [exact=true]")
+    verdicts: list[Verdict] = []
+    for folder in [open_folder(path) for path in paths]:
+        for verdict in verify_folder(folder, exact):
+            verdicts.append(verdict)
+            progress.status(f"checked {len(verdicts)} rows")
+    progress.status()
+    print(_table(verdicts, exact), flush=True)
+    for verdict in verdicts:
+        for fault in verdict.faults:
+            progress.say(f"job {verdict.job_id} ({_column(verdict, 'label')}): {fault}")
+    progress.say(_summary(verdicts, exact))
+    return 1 if any(verdict.faults for verdict in verdicts) else 0
+
+
+def _column(verdict: Verdict, name: str) -> str:
+    return text.cell((verdict.row or {}).get(name))
+
+
+def _table(verdicts: Sequence[Verdict], exact: bool) -> str:
+    intervals = [verdict.interval for verdict in verdicts]
+    return text.table(
+        {
+            "job_id": [verdict.job_id for verdict in verdicts],
+            "tensor": [_column(verdict, "label") for verdict in verdicts],
+            "field": [_column(verdict, "field") for verdict in verdicts],
+            "norm": [_column(verdict, "norm_kind") for verdict in verdicts],
+            "proved" if exact else "recomputed": [
+                numbers.interval(*interval) if interval else "-" for interval in intervals
+            ],
+            "verdict": [
+                "FAILS" if verdict.faults else "holds" if verdict.interval else "no bounds"
+                for verdict in verdicts
+            ],
+        }
+    )
+
+
+def _summary(verdicts: Sequence[Verdict], exact: bool) -> str:
+    wrong = sum(bool(verdict.faults) for verdict in verdicts)
+    held = sum(verdict.interval is not None and not verdict.faults for verdict in verdicts)
+    parts = [f"{held} of {len(verdicts)} rows hold {'exactly' if exact else 'in floating point'}"]
+    if wrong:
+        parts.append(f"not holding: {wrong}")
+    if empty := len(verdicts) - held - wrong:
+        parts.append(f"failed jobs, with no bounds to check: {empty}")
+    return "; ".join(parts)

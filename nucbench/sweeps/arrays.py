@@ -1,0 +1,101 @@
+"""Tensors, decompositions and certificates as ``.npz`` files, written atomically."""
+
+import hashlib
+import json
+import os
+import uuid
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from nucbench.certificates.certificate import Certificate
+from nucbench.decompositions.decomposition import Decomposition
+from nucbench.errors import InputError
+from nucbench.tensors.symmetric import SymmetricTensor, Tensor
+from nucbench.types import Array
+
+Arrays = dict[str, Array]
+
+
+@contextmanager
+def atomic(path: Path) -> Iterator[BinaryIO]:
+    """A file that takes the place of ``path`` only once all of it is on the disk."""
+    partial = path.with_name(f".{uuid.uuid4().hex}.partial")
+    try:
+        with partial.open("wb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def save(path: Path, arrays: Mapping[str, Array]) -> None:
+    with atomic(path) as file:
+        np.savez(file, allow_pickle=False, **arrays)
+
+
+def load(path: Path, names: Collection[str] | None = None) -> Arrays:
+    """A file's arrays, or the named ones among them."""
+    if not path.is_file():
+        raise InputError(f"{path} is missing")
+    try:
+        with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
+            return {name: archive[name] for name in names or archive.files}
+    except Exception as error:  # Damage surfaces as any of a dozen errors of zipfile and NumPy.
+        raise InputError(f"{path} is truncated or damaged") from error
+
+
+def digest(arrays: Mapping[str, Array]) -> str:
+    """SHA-256 of the arrays' names, types, shapes and bytes."""
+    total = hashlib.sha256()
+    for name, array in sorted(arrays.items()):
+        total.update(json.dumps([name, array.dtype.str, array.shape]).encode())
+        total.update(np.ascontiguousarray(array).reshape(-1).view(np.uint8).data)
+    return total.hexdigest()[:32]
+
+
+def pack_tensor(tensor: Tensor) -> Arrays:
+    if isinstance(tensor, SymmetricTensor):
+        return {"distinct_entries": tensor.entries, "shape": np.array(tensor.shape, np.int64)}
+    return {"entries": tensor}
+
+
+def load_tensor(path: Path) -> Tensor:
+    """The tensor in a file that is named after the digest of its content."""
+    arrays = load(path)
+    if digest(arrays) != path.stem:
+        raise InputError(f"{path} no longer holds the tensor that was stored there")
+    if "entries" in arrays:
+        return arrays["entries"]
+    shape = arrays["shape"]
+    return SymmetricTensor(int(shape[0]), len(shape), arrays["distinct_entries"])
+
+
+def pack_proof(decomposition: Decomposition, certificate: Certificate) -> Arrays:
+    """The certificate's own arrays, with ``weights`` and each mode's ``vectors_<mode>``."""
+    vectors = {f"vectors_{mode}": factor for mode, factor in enumerate(decomposition.factors)}
+    return certificate.to_arrays() | vectors | {"weights": decomposition.weights}
+
+
+def unpack_decomposition(arrays: Mapping[str, Array]) -> Decomposition:
+    order = sum(name.startswith("vectors_") for name in arrays)
+    return Decomposition(arrays["weights"], tuple(arrays[f"vectors_{m}"] for m in range(order)))
+
+
+def term_rows(job_id: str, decomposition: Decomposition) -> list[dict[str, Any]]:
+    """A job's rows of ``decompositions.parquet``."""
+    return [
+        {
+            "job_id": job_id,
+            "term": term,
+            "weight": float(weight),
+            "vectors_real": [factor[:, term].real.tolist() for factor in decomposition.factors],
+            "vectors_imag": [factor[:, term].imag.tolist() for factor in decomposition.factors],
+        }
+        for term, weight in enumerate(decomposition.weights)
+    ]

@@ -1,0 +1,55 @@
+"""The program that a ``Worker`` runs: it answers calls until its connection closes."""
+
+import os
+import re
+import signal
+import sys
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from nucbench.errors import InputError
+from nucbench.sweeps import tasks
+
+
+def serve(connection: "Connection[Any, Any]") -> None:
+    tasks.preload()
+    connection.send(psutil.Process().memory_info().rss)
+    while True:
+        function, arguments = connection.recv()
+        measured = _reset_peak_memory()
+        try:
+            value = function(lambda content: connection.send(("report", content)), *arguments)
+            kind = "returned"
+        except InputError as error:
+            kind, value = InputError.__name__, str(error)
+        except Exception as error:
+            kind = MemoryError.__name__ if isinstance(error, MemoryError) else "raised"
+            value = " ".join(f"{type(error).__name__}: {error}".split())
+        sys.stdout.flush()
+        connection.send((kind, (value, _peak_memory() if measured else 0)))
+        del value
+
+
+def _reset_peak_memory() -> bool:
+    """Linux can restart its high-water mark. Elsewhere the parent's samples have to do."""
+    with suppress(OSError):
+        return bool(Path("/proc/self/clear_refs").write_text("5"))
+    return False
+
+
+def _peak_memory() -> int:
+    match = re.search(r"VmHWM:\s*(\d+) kB", Path("/proc/self/status").read_text())
+    return 1024 * int(match[1]) if match else 0
+
+
+if __name__ == "__main__":
+    # This process group is in the background, where a terminal may forbid writing.
+    signal.signal(signal.SIGTTOU, signal.SIG_IGN)
+    descriptor = int(sys.argv[1])
+    os.set_inheritable(descriptor, False)
+    with suppress(EOFError, ConnectionError):
+        serve(Connection(descriptor))

@@ -1,0 +1,111 @@
+"""What is recorded about a finished job."""
+
+import dataclasses
+import json
+import platform
+from collections.abc import Mapping
+from contextlib import suppress
+from datetime import UTC, datetime
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import nucbench
+from nucbench.result import Result
+from nucbench.sweeps import arrays
+from nucbench.sweeps.job import Job
+from nucbench.sweeps.worker import Outcome
+
+_LIBRARIES = ("numpy", "scipy", "scs", "clarabel", "cvxpy", "cvxopt", "qics", "mosek")
+
+
+def job_record(job: Job, outcome: Outcome, threads: int) -> tuple[dict[str, Any], arrays.Arrays]:
+    """The job's row and levels, and the arrays that prove its bounds."""
+    row = _request(job) | {
+        "status": "failed",
+        "time": outcome.seconds,
+        "peak_memory_mb": outcome.peak_memory / 1e6,
+        "threads": threads,
+        "finished": datetime.now(UTC).isoformat(timespec="seconds"),
+        **_machine(),
+    }
+    # An exception is a fault in the code, so the job fails whatever it had reported before.
+    result: Result | None = None if outcome.stop_reason == "error" else outcome.value
+    proof, levels = {}, []
+    if result is not None:
+        proof = arrays.pack_proof(result.decomposition, result.certificate)
+        row |= _answer(result) | {"proof_digest": arrays.digest(proof)}
+        levels = [{"job_id": row["job_id"], **dataclasses.asdict(one)} for one in result.levels]
+    if outcome.stop_reason:
+        row |= {"stop_reason": outcome.stop_reason, "time": outcome.seconds}
+        row["message"] = outcome.message
+    # NumPy's scalars become Python's, and bytes of a path that are not UTF-8 become escapes.
+    record = json.loads(json.dumps({"row": row, "levels": levels}, default=lambda x: x.item()))
+    for name, value in record["row"].items():
+        if isinstance(value, str):
+            record["row"][name] = value.encode(errors="backslashreplace").decode()
+    return record, proof
+
+
+def shape_text(shape: tuple[int, ...]) -> str:
+    return "x".join(map(str, shape))
+
+
+def _request(job: Job) -> dict[str, Any]:
+    settings = job.settings
+    copied = ("field", "case", "method", "solver", "seed", "compress", "tol", "time_limit")
+    row = {name: getattr(settings, name) for name in (*copied, "memory_limit")} | {
+        "job_id": job.id,
+        "tensor": job.tensor,
+        "label": job.label,
+        "norm_kind": settings.norm,
+        "requested_k": settings.k,
+        "requested_solver": settings.solver,
+        "requested_case": settings.case,
+        "options": _json(job.options),
+        "solver_options": _json(settings.solver_options),
+        "case_options": _json(settings.case_options),
+        "experiment": job.experiment,
+        "group": job.group,
+        "reference": _json(job.reference),
+        "repeat": job.repeat,
+        "sweep": job.order[0],
+        "position": job.order[1],
+    }
+    if facts := job.facts:
+        row |= {
+            "n": facts.shape[0] if len(set(facts.shape)) == 1 else None,
+            "m": len(facts.shape),
+            "shape": shape_text(facts.shape),
+            "field": facts.field,
+            "case": facts.case,
+            "tensor_digest": facts.digest,
+        }
+    return row
+
+
+def _answer(result: Result) -> dict[str, Any]:
+    copied = ("field", "case", "solver", "k", "lower", "upper", "gap", "status", "stop_reason")
+    return {name: getattr(result, name) for name in (*copied, "residual", "time")} | {
+        "norm": result.value,
+        "length": len(result.weights),
+        "symmetric": len(result.certificate.powers) == 1 and result.decomposition.symmetric,
+    }
+
+
+def _json(values: Mapping[str, Any]) -> str:
+    return json.dumps(values, ensure_ascii=False)
+
+
+@cache
+def _machine() -> dict[str, str]:
+    cpu = platform.machine()
+    with suppress(OSError, StopIteration):
+        lines = Path("/proc/cpuinfo").read_text().splitlines()
+        cpu = next(line for line in lines if line.startswith("model name")).split(":")[1].strip()
+    versions = {"nucbench": nucbench.__version__, "python": platform.python_version()}
+    for library in _LIBRARIES:
+        with suppress(metadata.PackageNotFoundError):
+            versions[library] = metadata.version(library)
+    return {"cpu": cpu, "versions": json.dumps(versions)}

@@ -1,0 +1,137 @@
+"""Read and update the three parquet tables of a result folder."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from nucbench.errors import InputError
+from nucbench.sweeps import arrays
+from nucbench.sweeps.folder import TABLES, Folder, check_version, read_job
+from nucbench.sweeps.schema import SCHEMAS, VERSION_KEY
+
+ArrowTables = dict[str, pa.Table]
+
+
+@dataclass(frozen=True, eq=False)
+class Tables:
+    """A folder's tables. Whole-number columns of ``norms`` are nullable, as a job may fail."""
+
+    norms: pd.DataFrame
+    levels: pd.DataFrame
+    decompositions: pd.DataFrame
+
+    def select(self, job_ids: Sequence[str]) -> "Tables":
+        """The rows of these jobs, in this order."""
+        places = {job_id: place for place, job_id in enumerate(job_ids)}
+
+        def rows(frame: pd.DataFrame) -> pd.DataFrame:
+            place = frame["job_id"].map(places).dropna().sort_values(kind="stable")
+            return frame.loc[place.index].reset_index(drop=True)
+
+        return Tables(rows(self.norms), rows(self.levels), rows(self.decompositions))
+
+
+def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    """A table's rows as dictionaries of plain Python values, with None for what is missing."""
+    return list(pa.Table.from_pandas(frame, preserve_index=False, nthreads=1).to_pylist())
+
+
+def read_tables(folder: str | Path) -> Tables:
+    """Every finished job of a result folder, even if its sweep was killed. Nothing is written."""
+    tables = current_tables(open_folder(folder))
+    if not tables["norms"].num_rows:
+        raise InputError(f"{folder} holds no finished job")
+    whole = {pa.int64(): pd.Int64Dtype(), pa.bool_(): pd.BooleanDtype()}
+    return Tables(
+        tables["norms"].to_pandas(types_mapper=whole.get, use_threads=False),
+        tables["levels"].to_pandas(use_threads=False),
+        tables["decompositions"].to_pandas(use_threads=False),
+    )
+
+
+def open_folder(path: str | Path) -> Folder:
+    """An existing result folder, or an error that says what is there instead."""
+    folder = Folder(Path(path))
+    if not folder.path.is_dir():
+        raise InputError(f"{path} is not a folder" if folder.path.exists() else f"no folder {path}")
+    if not folder.exists() and not folder.table("norms").exists():
+        raise InputError(f"{path} is not a nucbench result folder: it has no norms.parquet")
+    return folder
+
+
+def current_tables(folder: Folder) -> ArrowTables:
+    """The stored tables with the rows of the jobs that they have yet to take in."""
+    with folder.locked(exclusive=False):
+        return _merged(folder, folder.incoming())
+
+
+def update_tables(folder: Folder) -> list[str]:
+    """Take the finished jobs into the tables and return their ids. Other rows stay as they are."""
+    with folder.locked(exclusive=True):
+        incoming = folder.incoming()
+        if not incoming and all(folder.table(name).exists() for name in TABLES):
+            return []
+        tables = _merged(folder, incoming)
+        # No table is replaced until all are written, and the job files move last, so whatever
+        # stops this halfway the next update does the same again.
+        with ExitStack() as stack:
+            for name in reversed(TABLES):
+                file = stack.enter_context(arrays.atomic(folder.table(name)))
+                pq.write_table(tables[name], file)
+                file.flush()
+        for job_id, path in incoming:
+            path.replace(folder.job(job_id))
+    return [job_id for job_id, _ in incoming]
+
+
+def stored_table(folder: Folder, name: str) -> pa.Table:
+    """One table as it is on the disk."""
+    path, schema = folder.table(name), SCHEMAS[name]
+    try:
+        with path.open("rb") as file:
+            table = pq.ParquetFile(file, pre_buffer=False).read(use_threads=False)
+    except FileNotFoundError:
+        raise InputError(f"{path} is missing") from None
+    except (pa.ArrowException, OSError, ValueError) as error:
+        advice = "; delete it and run the sweep again to rebuild it" if folder.exists() else ""
+        raise InputError(f"{path} is truncated or is not a parquet table{advice}") from error
+    version = (table.schema.metadata or {}).get(VERSION_KEY)
+    # pandas drops the metadata when it rewrites a table, and then the folder's marker speaks.
+    if version is not None or not folder.exists():
+        check_version(version and version.decode(errors="replace"), path)
+    if missing := [column for column in schema.names if column not in table.column_names]:
+        raise InputError(f"{path} lacks the column {missing[0]}")
+    try:
+        return table.select(schema.names).cast(schema)
+    except (pa.ArrowException, ValueError) as error:
+        raise InputError(f"{path} has a column of the wrong type: {error}") from error
+
+
+def job_rows(record: Mapping[str, Any], proof: arrays.Arrays) -> dict[str, list[dict[str, Any]]]:
+    """What one job adds to each table."""
+    job_id = record["row"]["job_id"]
+    terms = arrays.term_rows(job_id, arrays.unpack_decomposition(proof)) if proof else []
+    return {"norms": [record["row"]], "levels": record["levels"], "decompositions": terms}
+
+
+def _merged(folder: Folder, incoming: Sequence[tuple[str, Path]]) -> ArrowTables:
+    tables = {n: stored_table(folder, n) for n in reversed(TABLES) if folder.table(n).exists()}
+    listed = tables["norms"]["job_id"].to_pylist() if len(tables) == len(TABLES) else []
+    files = {job_id: folder.job(job_id) for job_id in sorted(folder.settled() - set(listed))}
+    files |= dict(incoming)
+    added = [job_rows(*read_job(path)) for path in files.values()]
+    for name, schema in SCHEMAS.items():
+        table = tables.get(name, schema.empty_table())
+        if files:
+            kept = [job_id not in files for job_id in table["job_id"].to_pylist()]
+            new = pa.Table.from_pylist([row for rows in added for row in rows[name]], schema)
+            table = pa.concat_tables([table.filter(pa.array(kept, pa.bool_())), new])
+        tables[name] = table
+    tables["norms"] = tables["norms"].sort_by([("sweep", "ascending"), ("position", "ascending")])
+    return tables

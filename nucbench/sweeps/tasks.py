@@ -1,0 +1,78 @@
+"""What runs in the worker process: building a job's tensor, and computing its norm."""
+
+import dataclasses
+import inspect
+import json
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, cast
+
+from nucbench import api
+from nucbench.errors import InputError
+from nucbench.registry import registry
+from nucbench.result import Result
+from nucbench.settings import Settings
+from nucbench.sweeps import arrays
+from nucbench.sweeps.job import Job, TensorFacts
+from nucbench.tensors.symmetric import Tensor
+
+Report = Callable[[Any], None]
+
+
+def preload() -> None:
+    """Load the plugins while the parent process is busy with its own imports."""
+    with suppress(InputError):
+        registry()
+
+
+@cache
+def generator_parameters(name: str) -> dict[str, Any]:
+    """A generator's keywords, with their defaults or ``inspect.Parameter.empty``."""
+    parameters = inspect.signature(registry().tensors[name].generate).parameters.values()
+    return {
+        p.name: p.default for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)
+    }
+
+
+def generator_arguments(job: Job) -> dict[str, Any]:
+    """The job's options, with its seed and field if the generator takes them."""
+    taken = generator_parameters(job.tensor)
+    shared = {"seed": job.settings.seed, "field": job.settings.field}
+    return {**job.options, **{k: v for k, v in shared.items() if k in taken and v is not None}}
+
+
+def source(job: Job) -> str:
+    """A key that is equal for jobs whose generator is called alike."""
+    return json.dumps([job.tensor, generator_arguments(job)], sort_keys=True)
+
+
+def check(report: Report, jobs: Sequence[Job], places: Sequence[Path]) -> list[TensorFacts]:
+    """Build the one tensor of these jobs, and refuse any settings that do not fit it.
+
+    The tensor is saved in the first of ``places``, unless one of them has it already.
+    """
+    tensor = registry().tensors[jobs[0].tensor].generate(**generator_arguments(jobs[0]))
+    found, digest = [], ""
+    for job in jobs:
+        problem = api.prepare(tensor, job.settings)
+        if problem.tensor is not tensor or not digest:
+            tensor = problem.tensor
+            packed = arrays.pack_tensor(tensor)
+            digest = arrays.digest(packed)
+            if not any((place / f"{digest}.npz").exists() for place in places):
+                arrays.save(places[0] / f"{digest}.npz", packed)
+        found.append(TensorFacts(digest, tuple(tensor.shape), problem.field, problem.case.name))
+    return found
+
+
+def solve(report: Report, path: Path, settings: Settings) -> Result:
+    """The norm of a stored tensor."""
+    problem = api.prepare(arrays.load_tensor(path), settings)
+    return _light(api.solve(problem, lambda result: report(_light(result))))
+
+
+def _light(result: Result) -> Result:
+    """The result without its tensor, which the folder already holds."""
+    return dataclasses.replace(result, tensor=cast(Tensor, None))
