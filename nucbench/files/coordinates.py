@@ -1,0 +1,125 @@
+"""From a list of indices and values to a tensor."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nucbench.errors import InputError
+from nucbench.expressions.options import shape_text
+from nucbench.files.options import Options
+from nucbench.limits import MAX_ENTRIES, check_dense_size, check_symmetric_size
+from nucbench.tensors import monomials
+from nucbench.tensors.symmetric import SymmetricTensor, Tensor
+from nucbench.types import Array
+
+
+@dataclass(frozen=True)
+class Coordinates:
+    """Entries as a file lists them; those not listed are zero."""
+
+    indices: Array
+    """One row for each entry, not yet known to hold whole numbers."""
+    values: Array
+    places: Array
+    """Each entry's line, or whatever else ``unit`` names."""
+    unit: str = "line"
+
+    def error(self, row: int | np.integer, cause: str) -> InputError:
+        """The error for a fault in one entry."""
+        return InputError(f"{self.unit} {self.places[row]}: {cause}")
+
+    def refuse(self, faulty: Array, cause: str) -> None:
+        """Refuse the first index at which a mask is set, if there is one."""
+        if faulty.any():
+            row, mode = np.unravel_index(np.argmax(faulty), faulty.shape)
+            index = f"{self.indices[row, mode]:.15g}"
+            raise self.error(row, f"the index {index} in mode {mode + 1} {cause}")
+
+
+def assemble(listed: Coordinates, options: Options) -> Tensor:
+    """The tensor with the listed entries, completed or averaged if the options say so."""
+    given = listed.indices
+    if options.shape and len(options.shape) != given.shape[1]:
+        raise InputError(
+            f"entries have {given.shape[1]} indices, but shape={shape_text(options.shape)}"
+        )
+    advice = "" if options.shape else "; rows hold indices, then a value, or two parts with shape="
+    listed.refuse(given != np.floor(given.real), f"is not a whole number{advice}")
+    listed.refuse(given.real > MAX_ENTRIES, f"is past the limit of {MAX_ENTRIES:,} entries")
+    listed.refuse(given.real < 0, "is negative")
+    base = _base(listed, options)
+    indices = given.real.astype(np.int64) - base
+    listed.refuse(indices < 0, "is out of range, as indices count from 1")
+    shape = options.shape or tuple(int(side) + 1 for side in indices.max(axis=0))
+    if options.symmetrize == "fill" and not options.shape:
+        shape = (max(shape),) * len(shape)
+    cause = f"is out of range for the shape {shape_text(shape)}, counting from {base}"
+    listed.refuse(indices >= np.array(shape), cause)
+    if options.symmetrize:
+        check_cubical(shape, options.symmetrize)
+        check_symmetric_size(shape[0], len(shape))
+    else:
+        check_dense_size(shape)
+    _refuse_duplicates(listed, indices)
+    if options.symmetrize:
+        return _symmetric(listed, indices, shape[0], options.symmetrize)
+    tensor = np.zeros(shape, np.result_type(listed.values, float))
+    tensor[tuple(indices.T)] = listed.values
+    return tensor
+
+
+def check_cubical(shape: tuple[int, ...], symmetrize: str) -> None:
+    """Refuse to symmetrise a tensor of unequal sides."""
+    if len(set(shape)) > 1:
+        raise InputError(
+            f"symmetrize={symmetrize} needs equal sides, but shape={shape_text(shape)}"
+        )
+
+
+def _base(listed: Coordinates, options: Options) -> int:
+    if options.index_base is not None:
+        return int(options.index_base)
+    zeros = listed.indices == 0
+    if not zeros.any():
+        return 1
+    if options.shape:
+        if (listed.indices.real < np.array(options.shape)).all():
+            return 0
+        cause = f"counts from 0, but other indices then pass the shape {shape_text(options.shape)}"
+        listed.refuse(zeros, f"{cause}; mend it, or give index_base=0 to see which")
+    # One stray 0 must not shift a whole tensor. Sorted indices have theirs in the first mode.
+    if not zeros.any(axis=0).all() and options.symmetrize != "fill":
+        cause = "counts from 0, but another mode has no 0; if all count from 0, give index_base=0"
+        listed.refuse(zeros, cause)
+    return 0
+
+
+def _refuse_duplicates(listed: Coordinates, indices: Array) -> None:
+    order = np.lexsort(indices.T)
+    repeated = np.flatnonzero((indices[order[1:]] == indices[order[:-1]]).all(axis=1))
+    if len(repeated):
+        earliest = repeated[np.argmin(order[repeated + 1])]
+        first, second = order[earliest], order[earliest + 1]
+        index = ", ".join(f"{i:.0f}" for i in listed.indices[second].real)
+        cause = f"duplicate coordinates ({index}), as on {listed.unit} {listed.places[first]}"
+        raise listed.error(second, cause)
+
+
+def _symmetric(listed: Coordinates, indices: Array, dimension: int, how: str) -> SymmetricTensor:
+    order, values = indices.shape[1], listed.values
+    positions = monomials.positions(dimension, indices)
+    entries = np.zeros(monomials.count(dimension, order), np.result_type(values, float))
+    if how == "average":
+        np.add.at(entries, positions, values)
+        return SymmetricTensor(dimension, order, entries / monomials.multinomials(dimension, order))
+    distinct, first = np.unique(positions, return_index=True)
+    entries[distinct] = values[first]
+    if (differing := entries[positions] != values).any():
+        row = np.argmax(differing)
+        other = listed.places[np.argmax(positions == positions[row])]
+        raise listed.error(
+            row,
+            f"the value differs from that of {listed.unit} {other}, whose indices are the same "
+            "in another order; symmetrize=average averages them",
+        )
+    return SymmetricTensor(dimension, order, entries)

@@ -1,0 +1,116 @@
+"""Numbers as people and programs write them: 1.5, 1,5, 1.5D+00, 1+2i and (1+2j)."""
+
+import cmath
+import re
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from nucbench.errors import InputError
+from nucbench.expressions.options import quoted
+from nucbench.types import Array
+
+DECIMALS = {"point": ".", "comma": ","}
+_OTHER = {".": ",", ",": "."}
+_LETTERS = str.maketrans("dDiIJ", "eejjj")
+_PLAIN = re.compile(r"[-+.0-9eEj\n]*")
+_SPACED = re.compile(r"(?<![ eE]) *([+-]) *| *\* *(?=j)")
+_GROUPED = {
+    mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}(?:[{other}][0-9]{{3}})+(?:[{mark}][0-9]*)?")
+    for mark, other in _OTHER.items()
+}
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell is a number with either decimal mark."""
+    cell = cell.strip()
+    grouped = any(pattern.fullmatch(cell) for pattern in _GROUPED.values())
+    return grouped or _value(cell.replace(",", ".")) is not None
+
+
+def _value(cell: str) -> complex | None:
+    text = _SPACED.sub(r"\1", cell.translate(_LETTERS)).replace("+-", "-")
+    # Python would take 1_0 for ten, and the Fortran pair (1,2) has by now become (1.2).
+    if "_" in text or ("(" in text and "j" not in text):
+        return None
+    try:
+        return complex(text)
+    except ValueError:
+        return None
+
+
+class Numerals:
+    """Reads all the numbers of one file, which must agree on their decimal mark.
+
+    1,234 may be a thousand or little over one. It counts as the second only if another number
+    shows that mark to be the decimal one. In a file with semicolons the same goes for 1.234.
+    """
+
+    def __init__(self, decimal: str | None = None, semicolons: bool = False) -> None:
+        self.given = DECIMALS[decimal] if decimal else None
+        self.suspect = ",." if semicolons else ","
+        self.proven: set[str] = set()
+        self.first: dict[str, str] = {}
+
+    def read(self, cells: Sequence[str], place: Callable[[int], str]) -> Array:
+        """The finite values of the cells. ``place`` says where a cell stands, for messages."""
+        values = self._read_at_once(cells)
+        if values is None:
+            values = np.array([self._read_one(cell, place, k) for k, cell in enumerate(cells)])
+        return values.real if not values.imag.any() else values
+
+    def finish(self) -> None:
+        """Refuse the file if its numbers left the decimal mark in doubt."""
+        advice = "give decimal=point or decimal=comma"
+        if len(self.first) == 2:
+            raise InputError(
+                f"{self.first[',']} and {self.first['.']} differ in their decimal mark; {advice}"
+            )
+        for mark, where in self.first.items():
+            if mark in self.suspect and mark not in self.proven:
+                raise InputError(f"{where} may have a decimal or a thousands mark; {advice}")
+
+    def _read_at_once(self, cells: Sequence[str]) -> Array | None:
+        """The usual case: plain numbers, with a decimal mark that is already settled."""
+        text = "\n".join(cells).translate(_LETTERS)
+        marks = {mark for mark in _OTHER if mark in text}
+        trusted = self.proven | (self.first.keys() - set(self.suspect))
+        if not marks <= ({self.given} if self.given else trusted):
+            return None
+        words = text.replace(",", ".")
+        if not _PLAIN.fullmatch(words) or words.count("\n") != len(cells) - 1:
+            return None
+        try:
+            values = np.array(list(map(complex if "j" in words else float, words.split("\n"))))
+        except ValueError:
+            return None
+        return values if np.isfinite(values).all() else None
+
+    def _read_one(self, cell: str, place: Callable[[int], str], position: int) -> complex:
+        text = cell = cell.strip()
+        mark = self.given or _mark(text)
+        if mark:
+            if _GROUPED[mark].fullmatch(text):
+                text = text.replace(_OTHER[mark], "")
+            elif _OTHER[mark] in text:
+                raise InputError(f"{place(position)}: {quoted(cell)} has the wrong decimal mark")
+            if not self.given and mark not in self.proven:
+                if mark not in self.first:
+                    self.first[mark] = f"{quoted(cell)} ({place(position)})"
+                if not _GROUPED[_OTHER[mark]].fullmatch(cell):
+                    self.proven.add(mark)
+        value = _value(text.replace(",", "."))
+        if value is None or not cmath.isfinite(value):
+            cause = f"{quoted(cell)} is not a finite number" if cell else "a cell is empty"
+            raise InputError(f"{place(position)}: {cause}")
+        return value
+
+
+def _mark(text: str) -> str | None:
+    """The decimal mark that a number has, or that its thousands marks imply."""
+    last = max(text.rfind("."), text.rfind(","))
+    if last < 0:
+        return None
+    mark = text[last]
+    repeated = text.count(mark) > 1 and _GROUPED[_OTHER[mark]].fullmatch(text)
+    return _OTHER[mark] if repeated else mark
