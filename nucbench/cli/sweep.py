@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import os
 import shlex
 import tempfile
 import time
@@ -91,9 +92,14 @@ def run(arguments: Arguments, words: Sequence[str], worker: Worker) -> int:
 
 def _destination(out: str) -> Folder:
     folder = Folder(Path(out).expanduser().absolute())
-    nearest = next(path for path in (folder.path, *folder.path.parents) if path.exists())
+    try:
+        nearest = next(path for path in (folder.path, *folder.path.parents) if path.exists())
+    except OSError as error:
+        raise InputError(f"out={out}: {error.strerror}") from error
     if not nearest.is_dir():
         raise InputError(f"out={out} cannot be a folder, as {nearest} is a file")
+    if not os.access(nearest, os.W_OK):
+        raise InputError(f"out={out}: no permission to write in {nearest}")
     folder.exists()  # Refuses a newer format.
     return folder
 

@@ -7,7 +7,7 @@ from nucbench.cli import progress
 from nucbench.cli.keys import flag
 from nucbench.errors import InputError
 from nucbench.reports import numbers, text
-from nucbench.sweeps.storage import open_folder
+from nucbench.sweeps.storage import DamagedTable, open_folder
 from nucbench.sweeps.verification import Verdict, verify_folder
 
 _USAGE = """\
@@ -35,9 +35,13 @@ def run(words: list[str]) -> int:
         raise InputError("verify needs a result folder: verify DIR [exact=true]")
     verdicts: list[Verdict] = []
     for folder in [open_folder(path) for path in paths]:
-        for verdict in verify_folder(folder, exact):
-            verdicts.append(verdict)
-            progress.status(f"checked {len(verdicts)} rows")
+        try:
+            for verdict in verify_folder(folder, exact):
+                verdicts.append(verdict)
+                progress.status(f"checked {len(verdicts)} rows")
+        except DamagedTable as error:
+            progress.say(f"error: {error}")
+            return 1
     progress.status()
     print(_table(verdicts, exact), flush=True)
     for verdict in verdicts:

@@ -7,6 +7,7 @@ from typing import Any, cast
 from hydra import version
 from hydra._internal.hydra import Hydra
 from hydra._internal.utils import create_config_search_path
+from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.config_store import ConfigStore
 from hydra.core.global_hydra import GlobalHydra
 from hydra.core.object_type import ObjectType
@@ -36,7 +37,8 @@ class Config:
         if user_folder is not None:
             if not Path(user_folder).is_dir():
                 raise InputError(f"--config-dir: no folder {user_folder}")
-            search_path.append("command-line", f"file://{Path(user_folder).resolve()}")
+            address = f"file://{Path(user_folder).resolve()}"
+            search_path.append("command-line", address, SearchPathQuery(provider="main"))
         GlobalHydra.instance().clear()
         self.loader = Hydra.create_main_hydra2("nucbench", search_path).config_loader
         self._entries: dict[tuple[str, str], dict[str, Any]] = {}

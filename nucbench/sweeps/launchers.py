@@ -50,9 +50,11 @@ def plan_launch(
     threads, lanes = max(launcher.get("cpus_per_task") or 1, 1), None
     if "n_jobs" in launcher:
         if not launcher.n_jobs:
-            raise InputError("hydra.launcher.n_jobs must not be 0; -1 takes every core")
+            raise InputError("hydra.launcher.n_jobs cannot be 0; -1 takes every core")
         lanes = launcher.n_jobs if launcher.n_jobs > 0 else max(cores() + 1 + launcher.n_jobs, 1)
     elif launcher._target_.endswith(".LocalLauncher"):
+        # A lane lasts as long as the sweep, which submitit's default of an hour would cut off.
+        overrides = ["hydra.launcher.timeout_min=525600", *overrides]
         lanes = max(cores() // threads, 1)
     return Launch(tuple(overrides), user_folder, lanes, threads)
 

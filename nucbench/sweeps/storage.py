@@ -18,6 +18,10 @@ from nucbench.sweeps.schema import SCHEMAS, VERSION_KEY
 ArrowTables = dict[str, pa.Table]
 
 
+class DamagedTable(InputError):
+    """A table of one of our own folders is missing or cannot be read."""
+
+
 @dataclass(frozen=True, eq=False)
 class Tables:
     """A folder's tables. Whole-number columns of ``norms`` are nullable, as a job may fail."""
@@ -93,24 +97,29 @@ def update_tables(folder: Folder) -> list[str]:
 def stored_table(folder: Folder, name: str) -> pa.Table:
     """One table as it is on the disk."""
     path, schema = folder.table(name), SCHEMAS[name]
+
+    def refusal(fault: str) -> InputError:
+        if not folder.exists():
+            return InputError(f"{path} {fault}")
+        return DamagedTable(f"{path} {fault}; a sweep into this folder rebuilds a deleted table")
+
     try:
         with path.open("rb") as file:
             table = pq.ParquetFile(file, pre_buffer=False).read(use_threads=False)
     except FileNotFoundError:
-        raise InputError(f"{path} is missing") from None
+        raise refusal("is missing") from None
     except (pa.ArrowException, OSError, ValueError) as error:
-        advice = "; delete it and run the sweep again to rebuild it" if folder.exists() else ""
-        raise InputError(f"{path} is truncated or is not a parquet table{advice}") from error
+        raise refusal("is truncated or is not a parquet table") from error
     version = (table.schema.metadata or {}).get(VERSION_KEY)
     # pandas drops the metadata when it rewrites a table, and then the folder's marker speaks.
     if version is not None or not folder.exists():
         check_version(version and version.decode(errors="replace"), path)
     if missing := [column for column in schema.names if column not in table.column_names]:
-        raise InputError(f"{path} lacks the column {missing[0]}")
+        raise refusal(f"lacks the column {missing[0]}")
     try:
         return table.select(schema.names).cast(schema)
     except (pa.ArrowException, ValueError) as error:
-        raise InputError(f"{path} has a column of the wrong type: {error}") from error
+        raise refusal(f"has a column of the wrong type: {error}") from error
 
 
 def job_rows(record: Mapping[str, Any], proof: arrays.Arrays) -> dict[str, list[dict[str, Any]]]:
