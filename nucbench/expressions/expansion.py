@@ -84,6 +84,8 @@ class Expansion:
         """The product of forms, in order."""
         if (degree := sum(form.degree for form in forms)) > MAX_ORDER:
             raise self.expression.error(node, f"is past the limit of order {MAX_ORDER}")
+        if not self.commute:  # No two words merge, so the size of the result is known.
+            self._charge(node, math.prod(len(form.terms) for form in forms))
         product = forms[0]
         for form in forms[1:]:
             length = degree // 16 + ((product.height() + form.height()) // 1024) ** 2

@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 from nucbench.errors import InputError
 from nucbench.expressions.options import quoted, shape_text
+from nucbench.files.numerals import is_number
 
 _VALUE = re.compile(r"val(ues?|s)?|entry|entries|coef(f|ficient)?|amplitude")
 _REAL = re.compile(r"(\w+ )?(re|real)( .*|teil)?")
 _IMAGINARY = re.compile(r"(\w+ )?(im|imag|imaginary|imagin\w*teil)( .*)?")
+_LIKELY_VALUE = ("amount", "count", "data", "rating", "score", "weight")
 _ROW_LABEL = ("", "unnamed 0")
 
 
@@ -17,6 +19,8 @@ class Columns(NamedTuple):
 
     indices: list[int]
     values: list[int]
+    width: int
+    """The number of columns, with those that are not read."""
 
 
 def names_of(cells: list[str]) -> list[str]:
@@ -42,32 +46,42 @@ def _value_columns(names: list[str]) -> list[int]:
     if imaginary or len(real + value) > 1:
         listed = ", ".join(quoted(names[k]) for k in sorted(value + real + imaginary))
         raise InputError(f"the columns {listed} should be one named value, or two named re and im")
-    return real + value
+    likely = [k for k, name in enumerate(names) if name in _LIKELY_VALUE]
+    return real + value or (likely if len(likely) == 1 else [])
 
 
-def from_header(names: list[str], shape: tuple[int, ...] | None) -> Columns:
-    """The layout that a header gives. With no name for the values, they come last."""
-    everything = list(range(len(names)))
+def from_header(names: list[str], rows: list[list[str]], shape: tuple[int, ...] | None) -> Columns:
+    """The layout that a header gives to these first rows. Unnamed values come last."""
+    used = list(range(len(names)))
     # pandas and R put row numbers in a first column that has no name.
-    used = everything[1:] if names[0] in _ROW_LABEL and len(names) > 2 else everything
+    if names[0] in _ROW_LABEL and len(names) > 2:
+        labels = [row[0] for row in rows if row]
+        if len(set(labels)) < len(labels):
+            raise InputError("the first column has no name, and does not number the rows")
+        del used[0]
     family = _index_family({k: names[k] for k in used})
     values = _value_columns(names)
-    if not values:
+    if values:
+        after = [k for k in used if k > max(values) and k not in family and min(values) > used[0]]
+        remarks = [k for k in after if not any(is_number(row[k]) for row in rows if k < len(row))]
+        used = [k for k in used if k not in remarks]
+    else:
         rest = [k for k in used if k not in family]
+        if not (rest or shape or names[family[0]] == "x"):
+            raise InputError("every column is named like an index; one must be named value")
         count = 2 if shape and len(used) == len(shape) + 2 else 1
         values = rest if len(rest) == count else used[-count:]
     others = [k for k in used if k not in values]
     family = [k for k in family if k in others]
     if len(family) == len(others) or (shape and len(shape) == len(family)):
-        return Columns(family, values)
-    if not shape:
-        stray = [k for k in others if (k not in family if family else k > min(values) > used[0])]
-        if stray:
-            raise InputError(
-                f"the column {quoted(names[stray[0]])} may or may not be an index; remove it, "
-                "name the value columns value or re and im, or give shape="
-            )
-    return Columns(others, values)
+        return Columns(family, values, len(names))
+    stray = [k for k in others if (k not in family if family else k > min(values) > used[0])]
+    if stray and not shape:
+        raise InputError(
+            f"the column {quoted(names[stray[0]])} may or may not be an index; remove it, "
+            "name the value columns value or re and im, or give shape="
+        )
+    return Columns(others, values, len(names))
 
 
 def _index_family(names: dict[int, str]) -> list[int]:
@@ -77,6 +91,8 @@ def _index_family(names: dict[int, str]) -> list[int]:
         return []
     stems = sorted({name[:-1] for name in columns if name.endswith("1")})
     series = [list("ijklmnopq"), list("xyz")]
+    if len(columns) == 3:
+        series += [["row", "col"], ["row", "column"]]
     series += [[f"{stem}{k}" for k in range(int(f"{stem}0" not in columns), 101)] for stem in stems]
     for members in series:
         length = next((k for k, name in enumerate(members) if name not in columns), len(members))
@@ -98,7 +114,7 @@ def from_rows(rows: list[list[str]], shape: tuple[int, ...] | None) -> Columns:
         whole = [row for row in rows if len(row) == width]
         unlike = sum(_notation(row[-2]) != _notation(row[0]) for row in whole)
         order = width - 2 if width > 2 and 2 * unlike > len(whole) else width - 1
-    return Columns(list(range(order)), list(range(order, width)))
+    return Columns(list(range(order)), list(range(order, width)), width)
 
 
 def _notation(cell: str) -> tuple[bool, bool]:

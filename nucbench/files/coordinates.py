@@ -43,10 +43,7 @@ def assemble(listed: Coordinates, options: Options) -> Tensor:
         raise InputError(
             f"entries have {given.shape[1]} indices, but shape={shape_text(options.shape)}"
         )
-    advice = "" if options.shape else "; rows hold indices, then a value, or two parts with shape="
-    listed.refuse(given != np.floor(given.real), f"is not a whole number{advice}")
-    listed.refuse(given.real > MAX_ENTRIES, f"is past the limit of {MAX_ENTRIES:,} entries")
-    listed.refuse(given.real < 0, "is negative")
+    _refuse_non_indices(listed, options)
     base = _base(listed, options)
     indices = given.real.astype(np.int64) - base
     listed.refuse(indices < 0, "is out of range, as indices count from 1")
@@ -57,15 +54,36 @@ def assemble(listed: Coordinates, options: Options) -> Tensor:
     listed.refuse(indices >= np.array(shape), cause)
     if options.symmetrize:
         check_cubical(shape, options.symmetrize)
-        check_symmetric_size(shape[0], len(shape))
-    else:
-        check_dense_size(shape)
+    _check_size(shape, options)
     _refuse_duplicates(listed, indices)
     if options.symmetrize:
         return _symmetric(listed, indices, shape[0], options.symmetrize)
     tensor = np.zeros(shape, np.result_type(listed.values, float))
     tensor[tuple(indices.T)] = listed.values
     return tensor
+
+
+def check_part(listed: Coordinates, options: Options) -> None:
+    """Refuse at once what a part of a long list already shows to be faulty or too large."""
+    _refuse_non_indices(listed, options)
+    _refuse_duplicates(listed, listed.indices.real)
+    least = tuple(max(1, int(side)) for side in listed.indices.real.max(axis=0))
+    _check_size(options.shape or least, options)
+
+
+def _refuse_non_indices(listed: Coordinates, options: Options) -> None:
+    given = listed.indices
+    advice = "" if options.shape else "; rows hold indices, then a value, or two parts with shape="
+    listed.refuse(given != np.floor(given.real), f"is not a whole number{advice}")
+    listed.refuse(given.real > MAX_ENTRIES, f"is past the limit of {MAX_ENTRIES:,} entries")
+    listed.refuse(given.real < 0, "is negative")
+
+
+def _check_size(shape: tuple[int, ...], options: Options) -> None:
+    if options.symmetrize:
+        check_symmetric_size(max(shape), len(shape))
+    else:
+        check_dense_size(shape)
 
 
 def check_cubical(shape: tuple[int, ...], symmetrize: str) -> None:

@@ -12,12 +12,13 @@ import numpy as np
 from nucbench.errors import InputError
 from nucbench.expressions.options import quoted, sides
 from nucbench.files.coordinates import Coordinates, assemble, check_cubical
+from nucbench.files.layout import MAX_TITLE_LINES
 from nucbench.files.matlab import read_mat
 from nucbench.files.nested import read_json
 from nucbench.files.numpy_files import read_npy, read_npz
 from nucbench.files.options import Options
 from nucbench.files.source import as_path, lines, open_bytes, open_text
-from nucbench.files.table import MAX_TITLE_LINES, read_table
+from nucbench.files.table import read_table
 from nucbench.files.toolbox_text import read_toolbox, type_line
 from nucbench.limits import check_dense_size, check_symmetric_size
 from nucbench.tensors.symmetric import SymmetricTensor, Tensor, average, stored_entries

@@ -16,12 +16,15 @@ from nucbench.limits import MAX_DENSE_ORDER, check_dense_size
 from nucbench.types import Array
 
 MAX_JSON_BYTES = 100_000_000
+MAX_JSON_ITEMS = 10_000_000
 
 
 def read_json(path: Path, options: Options) -> Array:
     """The array in a JSON file. Complex entries are strings, like "1+2i"."""
     with open_text(path, MAX_JSON_BYTES) as stream:
         text = plain(stream.read())
+    if sum(map(text.count, ",[{")) > MAX_JSON_ITEMS:
+        raise InputError(f"the file is past the limit of {MAX_JSON_ITEMS:,} numbers and lists")
     try:
         content = json.loads(text, parse_int=float, object_pairs_hook=_members)
     except json.JSONDecodeError as error:

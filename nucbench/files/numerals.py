@@ -43,12 +43,13 @@ class Numerals:
     """Reads all the numbers of one file, which must agree on their decimal mark.
 
     1,234 may be a thousand or little over one. It counts as the second only if another number
-    shows that mark to be the decimal one. In a file with semicolons the same goes for 1.234.
+    shows that mark to be the decimal one. The same goes for 1.234 in a ``regional`` file, one
+    that a spreadsheet with decimal commas could have written.
     """
 
-    def __init__(self, decimal: str | None = None, semicolons: bool = False) -> None:
+    def __init__(self, decimal: str | None = None, regional: bool = False) -> None:
         self.given = DECIMALS[decimal] if decimal else None
-        self.suspect = ",." if semicolons else ","
+        self.suspect = ",." if regional else ","
         self.proven: set[str] = set()
         self.first: dict[str, str] = {}
 

@@ -24,10 +24,12 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-# Minus signs, hard spaces, curly quotes and invisible marks. Bytes that are not UTF-8 arrive as
-# surrogates, of which U+DC96 and U+DCA0 are the dash and hard space of the Windows code pages.
+# Minus signs, hard spaces, curly quotes, full-width signs and invisible marks. Bytes that are not
+# UTF-8 arrive as surrogates: U+DC96 and U+DCA0 are the dash and hard space of Windows code pages.
 _PLAIN = str.maketrans(
-    "\u2212\u2013\udc96\u00a0\u202f\udca0\u201c\u201d", '---   ""', "\ufeff\u200b\u200e\u200f"
+    "\u2212\u2013\udc96\u00a0\u202f\udca0\u201c\u201d\uff0b\uff0c\uff0d\uff0e",
+    '---   ""+,-.',
+    "\ufeff\u200b\u200e\u200f",
 )
 # A spreadsheet's #N/A or #REF! is a fault in the data, not a comment.
 _COMMENT = re.compile(r"^\s*%|(?:^|(?<=\s))#(?!N/A|[A-Z/0]+[!?])")

@@ -24,7 +24,7 @@ PIECES = [
     [
         (polynomial_tensor, "sqrt(2)*x^2*y - (x+i*y)^3/3"),
         (formula_tensor, "cos(1/i1+2^i2)*mod(i1,2)-(3)"),
-        (state_tensor, "(|01>-exp(i)*|10>)/2 + |+>^2"),
+        (state_tensor, "(|01>-exp(i)*|10>)/2 + |+>|1>"),
         (lambda text: np.array(sides(text)), "2x3x4"),
     ],
     ids=["poly", "formula", "state", "shape"],

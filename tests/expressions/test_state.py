@@ -48,6 +48,7 @@ def test_a_symmetric_state_of_many_qubits_stays_small():
         ("|" + "0" * 40 + "1>", "order"),
         ("|" + "0" * 101 + ">", "limit"),
         ("|999999999,999999999>", "limit"),
+        ("|+>^30", "limit"),
         ("(|0>+|1>)^99999", "limit"),
     ],
     ids=lambda text: text[:30],

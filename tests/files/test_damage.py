@@ -109,6 +109,7 @@ OVERSIZED = {
     "rank.tns": (lambda: "ktensor\n1\n2\n999999999999\n1\n", "truncated"),
     "spaces.tns.gz": (lambda: gzip.compress(b" " * 10**6) * 5000, "limit of 500 MB"),
     "lines.tns.gz": (lambda: gzip.compress(b"\n" * 10**6) * 100, "lines"),
+    "lists.json.gz": (lambda: gzip.compress(b"[]," * 10**6) * 6, "numbers and lists"),
     "deep.json": (lambda: "[" * 100_000, "limit"),
     "huge.npy": (lambda: npy_header((10**6,) * 3), "limit"),
     "claim.npy": (lambda: npy_header((10**4,) * 2), "truncated"),

@@ -33,10 +33,16 @@ FORMS = {
     ),
     "quoted.csv": lambda t: rows(t, '"{i}","{j}","{k}","{x}"').replace(".", ","),
     "title.csv": lambda t: "Tensor\nMesur\u00e9 en 2024,,,\n\ni, j, k, VALUE\n,,,\n" + rows(t),
+    "units.csv": lambda t: "i,j,k,value\n,,,kg\n" + rows(t),
+    "more units.csv": lambda t: "a,b,c,d\n,,,kg\n" + rows(t),
+    "remarks.csv": lambda t: (
+        "i,j,k,value,note\n" + rows(t).replace("\n", ",as he said it was\n", 2)
+    ),
+    "late remark.csv": lambda t: "i,j,k,value,note\n" + rows(t)[:-1] + ",last",
     "margins.csv": lambda t: ",i,j,k,value,,\n" + rows(t, ",{i},{j},{k},{x},,"),
     "pandas.csv": lambda t: ",a,b,c,d\n" + rows(t, "{row},{i},{j},{k},{x}"),
     "shuffled.csv": lambda t: "k,value,i,j\n" + rows(t, "{k},{x},{i},{j}"),
-    "value first.csv": lambda t: "value,a,b,c\n" + rows(t, "{x},{i},{j},{k}"),
+    "value first.csv": lambda t: "amount,a,b,c\n" + rows(t, "{x},{i},{j},{k}"),
     "floats.txt": lambda t: rows(t, "{i:.6e} {j:.6e} {k:.6e} {x:.6e}"),
     "fortran.TNS": lambda t: rows(t, "  {i}  {j}\t{k} {x:.6E}").replace("E", "D"),
     "comment.tns": lambda t: "# real and imaginary parts\n" + frostt(t).replace("\n", " # a\n"),
@@ -99,7 +105,7 @@ def test_complex_entries_elsewhere(read):
         ("1;1,234\n2;7", "line 1.*decimal=", {"decimal": "comma"}, [1.234, 7]),
         ("1;1.234\n2;7", "line 1.*decimal=", {"decimal": "comma"}, [1234, 7]),
         ('1,"1,234"\n2,0.5', "line 2.*decimal=", {"decimal": "point"}, [1234, 0.5]),
-        ("i,j,value,note\n1,2,5,x", "'note'.*shape=", {"shape": "1x2"}, [[0, 5]]),
+        ("i,j,value,note\n1,2,5,3", "'note'.*shape=", {"shape": "1x2"}, [[0, 5]]),
         ("i,j,a,b\n1,2,5,6", "'a'.*shape=", {"shape": [1, 2]}, [[0, 5 + 6j]]),
         ("1,2,1\n2,0.5,1", "line 2.*shape=", {"shape": 2}, [2 + 1j, 0.5 + 1j]),
         ('{"a": [1], "b": [2]}', "key= from 'a', 'b'", {"key": "b"}, [2]),
@@ -150,6 +156,11 @@ def test_other_numbers_settle_the_decimal_mark(read):
         ("1 1 5\n1 2 (1,2)", {}, "line 2"),
         ("1,1,5\nTotal,,5", {}, "line 2"),
         ("i,j,value\n1,1,1,5\n1,2,2,5", {}, "line 2.*header on line 1"),
+        ("i,j,k\n1,1,2", {}, "every column is named like an index"),
+        (",b,value\n1,1,5\n1,2,6", {}, "first column has no name"),
+        ("i,j,value\n1,1,\n1,2,", {}, "line 2.*empty"),
+        ("1\t1 500\n2\t2 500", {}, "line 1: '1 500'"),
+        ("a\tb\n1\t1.500\n2\t7", {}, "decimal="),
         ("0,1,2\n1,1,5", {}, "line 1.*columns' numbers"),
         ("0.5,1.5\n2.5,3.5", {}, "line 1.*not a whole number"),
         ("1\n2\n3", {}, "line 1"),
@@ -206,3 +217,15 @@ def test_paths_that_are_no_files(tmp_path):
     for path, message in [(tmp_path, "not a file"), (tmp_path / "a\nb", "no such"), (3, "path")]:
         with pytest.raises(InputError, match=f"^.*{message}.*$"):
             load(path)
+
+
+@pytest.mark.parametrize(
+    ("row", "message"), [("{} 1000000 1\n", "limit"), ("1 1 1\n", "duplicate")]
+)
+def test_a_long_file_is_refused_without_reading_it_all(row, message, read):
+    with pytest.raises(InputError, match=message):
+        read("".join(row.format(i) for i in range(1, 5000)) + "a later fault")
+
+
+def test_rows_and_columns_by_name(read):
+    assert_array_equal(read("x,col,row\n5,2,1"), [[0, 5]])
