@@ -1,9 +1,19 @@
 """Certified tensor nuclear norms, with the decompositions that attain them."""
 
+from nucbench.api import nuclear_norm, spectral_norm
 from nucbench.errors import InputError
+from nucbench.files import load
 from nucbench.hooks import hookimpl
 from nucbench.result import Result
 from nucbench.tensors.symmetric import SymmetricTensor
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Result", "SymmetricTensor", "hookimpl"]
+__all__ = [
+    "InputError",
+    "Result",
+    "SymmetricTensor",
+    "hookimpl",
+    "load",
+    "nuclear_norm",
+    "spectral_norm",
+]

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import pluggy
 
 from nucbench.conic.hierarchy import Measure
-from nucbench.conic.program import Budget, ConicSolution, Cost, ProgramSize
+from nucbench.conic.program import ConicSolution, Cost
 from nucbench.tensors.symmetric import Tensor
 
 hookspec = pluggy.HookspecMarker("nucbench")
@@ -54,8 +54,9 @@ class Solver:
     description: str
     solve: Callable[..., ConicSolution]
     """``solve(program, budget, **options)``: the last iterate, however far it got."""
-    estimate: Callable[[ProgramSize, Budget], Cost] | None = None
-    """Without an estimate the solver is always started, and ``solver=auto`` never picks it."""
+    estimate: Callable[..., Cost] | None = None
+    """``estimate(size, budget)``, with those options that it names. Without an estimate the
+    solver is always started, and ``solver=auto`` never picks it."""
     missing: Callable[..., str | None] | None = None
     """``missing(**options)``: None if the backend is installed, else how to get it."""
 

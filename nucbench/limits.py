@@ -9,6 +9,9 @@ MAX_ENTRIES = 200_000_000
 MAX_SYMMETRIC_ENTRIES = 20_000_000
 MAX_DENSE_ORDER = 32
 MAX_ORDER = 100
+MAX_RELAXATION_ORDER = 100
+MAX_TERM_ENTRIES = 300_000_000_000
+"""Terms times entries, after compression: the work of checking a first decomposition."""
 
 
 def check_dense_size(shape: Sequence[int]) -> None:

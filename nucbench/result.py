@@ -2,12 +2,20 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from os import PathLike
 
+import numpy as np
+
+from nucbench.certificates import checker
 from nucbench.certificates.certificate import Certificate
+from nucbench.certificates.certificate import Interval as Interval
 from nucbench.decompositions.decomposition import Decomposition
-from nucbench.tensors.symmetric import Tensor
+from nucbench.tensors import arrays
+from nucbench.tensors.symmetric import SymmetricTensor, Tensor, stored_entries, with_entries
 from nucbench.types import Array
+
+DENSE_WITNESS = 2**24
+"""Entries up to which a symmetric witness is given as a full array."""
 
 
 @dataclass(frozen=True)
@@ -16,7 +24,7 @@ class Level:
 
     k: int
     kind: str
-    """``full``, ``face``, or ``flattening`` for the bound that needs no solver."""
+    """``full`` or ``face``."""
     value: float
     """The relaxation's value as the solver reports it, unchecked; NaN if it gave none."""
     lower: float
@@ -30,13 +38,6 @@ class Level:
     build_time: float
     solve_time: float
     extraction_time: float
-
-
-class Interval(NamedTuple):
-    """Bounds on a norm."""
-
-    lower: float
-    upper: float
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -86,12 +87,39 @@ class Result:
     @cached_property
     def witness(self) -> Tensor:
         """A tensor of dual norm at most 1 with Re vdot(witness, A) = lower."""
-        raise NotImplementedError
+        if self.norm == "spectral":
+            weights = np.sign(self.weights)
+            packed = isinstance(self.tensor, SymmetricTensor)
+            witness = Decomposition(weights, self.decomposition.factors).total(packed)
+        else:
+            form = checker.form_tensor(self.certificate)
+            product = checker.inner_product(self.tensor, self.certificate)
+            form = with_entries(form, stored_entries(form) * (self.lower and self.lower / product))
+            witness = arrays.multiply_modes(form, self.certificate.bases)
+        small = witness.ndim <= 32 and np.prod(witness.shape, dtype=float) <= DENSE_WITNESS
+        return np.asarray(witness) if small else witness
 
     def to_tensor(self) -> Array:
-        """The sum of the decomposition's terms."""
-        raise NotImplementedError
+        """The sum of the decomposition's terms, as a full array."""
+        return np.asarray(self.decomposition.total(packed=True))
 
     def verify(self, exact: bool = False) -> Interval:
         """Recompute both bounds with no solver; rigorously, in ball arithmetic, if ``exact``."""
-        raise NotImplementedError
+        check = checker.check
+        if exact:
+            from nucbench.exact import verify as check
+        return check(self.norm, self.tensor, self.decomposition, self.certificate)
+
+    def export(self, path: str | PathLike[str]) -> None:
+        """Write the decomposition as ``.npz``, ``.mat`` or ``ktensor`` text, by the suffix."""
+        from nucbench.files import export
+
+        export(self.decomposition, path)
+
+    def __repr__(self) -> str:
+        terms = len(self.weights)
+        bounds = f"in [{self.lower!r}, {self.upper!r}]"
+        return (
+            f"<{self.field} {self.norm} norm {bounds}: {self.status}, k={self.k}, "
+            f"{terms} term{'s' * (terms != 1)}>"
+        )

@@ -34,6 +34,8 @@ class Settings:
     case_options: Mapping[str, Any] = dataclass_field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        if isinstance(self.k, str) and self.k == "auto":
+            object.__setattr__(self, "k", None)
         if self.norm not in NORMS:
             raise unknown("norm", self.norm, NORMS)
         if self.field is not None and self.field not in FIELDS:

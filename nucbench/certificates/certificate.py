@@ -7,11 +7,19 @@ each group's conjugate. Its monomial vector is the Kronecker product of the grou
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from nucbench.types import Array, Degree
+
+
+class Interval(NamedTuple):
+    """Bounds on a norm."""
+
+    lower: float
+    upper: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +60,16 @@ class Flattening:
 
 
 Proof = Flattening | tuple[SumOfSquares, ...]
+
+
+def scaled_proof(proof: Proof, root: float) -> Proof:
+    """The proof for root^2 times the form."""
+    if isinstance(proof, Flattening):
+        return Flattening(proof.columns, proof.factor * root * root)
+    return tuple(
+        replace(squares, blocks=tuple(replace(b, factor=b.factor * root) for b in squares.blocks))
+        for squares in proof
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -55,6 +55,14 @@ class ConicProgram:
             any(block.hermitian for block in self.blocks),
         )
 
+    def error(self, solution: "ConicSolution") -> float:
+        """The larger of the dual equation's residual and the relative gap; NaN for no iterate."""
+        residual = self.objective - solution.multipliers @ self.equalities
+        for block, gram in zip(self.blocks, solution.grams, strict=True):
+            residual -= (gram.conj().ravel() @ block.matrix).real
+        primal, dual = self.objective @ solution.variables, self.right_side @ solution.multipliers
+        return float(np.maximum(np.linalg.norm(residual), abs(primal - dual) / max(1, abs(dual))))
+
 
 @dataclass(frozen=True, eq=False)
 class ConicSolution:
@@ -68,6 +76,12 @@ class ConicSolution:
     """The solver's own word on how it ended. It is recorded and never trusted."""
     solver: str = ""
     """The backend that did the work, where the plugin hands it on to one."""
+
+    @property
+    def finite(self) -> bool:
+        """Whether there is an iterate, of a size that can be worked with."""
+        arrays = (self.variables, self.multipliers, *self.grams)
+        return all((np.abs(array) < 1e30).all() for array in arrays)
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from nucbench.decompositions.atoms import Atoms
+from nucbench.tensors.space import Space
+from nucbench.tensors.symmetric import SymmetricTensor, Tensor
 from nucbench.types import Array
 
 
@@ -19,3 +22,38 @@ class Decomposition:
         """Whether every mode has the same factor matrix."""
         first = self.factors[0]
         return all(factor is first or np.array_equal(factor, first) for factor in self.factors)
+
+    def total(self, packed: bool = False) -> Tensor:
+        """The sum: by distinct entries if ``packed`` and the terms are symmetric, else in full."""
+        order, packed = len(self.factors), packed and self.symmetric
+        factors = self.factors[:1] if packed else self.factors
+        points = np.concatenate(factors)
+        space = Space(
+            tuple(map(len, factors)),
+            (order,) if packed else (1,) * order,
+            "complex" if np.iscomplexobj(points) else "real",
+        )
+        total = Atoms(space, points, np.sign(self.weights), np.abs(self.weights)).total()
+        if packed:
+            return SymmetricTensor(len(points), order, total / space.scales)
+        return total.reshape(space.shape)
+
+    @classmethod
+    def of(cls, atoms: Atoms, bases: tuple[Array, ...], scale: float) -> "Decomposition":
+        """Atoms of a core as terms of the tensor, heaviest first and in a standard phase."""
+        atoms = atoms.take(np.argsort(-atoms.weights, kind="stable"))
+        space, terms = atoms.space, np.arange(len(atoms))
+        vectors = [basis @ atoms.points[g] for basis, g in zip(bases, space.groups, strict=True)]
+        phases = [np.sign(vector[np.abs(vector).argmax(axis=0), terms]) for vector in vectors]
+        if space.symmetric:
+            # Only an m-th root of unity leaves the term as it is.
+            roots = np.round(np.angle(phases[0]) * space.order / (2 * np.pi)) / space.order
+            if space.is_complex:
+                vectors[0] = vectors[0] * np.exp(-2j * np.pi * roots)
+            elif space.signed:
+                vectors[0] = vectors[0] * phases[0]
+        else:
+            for mode, phase in enumerate(phases[:-1]):
+                vectors[mode], vectors[-1] = vectors[mode] / phase, vectors[-1] * phase
+        factors = tuple(vectors) * (space.order if space.symmetric else 1)
+        return cls(atoms.signs * atoms.weights * scale, factors)

@@ -14,7 +14,7 @@ from .quiet import python_stdout_muted
 from .threads import allowed_threads, blas_limited
 
 
-def solve(program: ConicProgram, budget: Budget) -> ConicSolution:
+def solve(program: ConicProgram, budget: Budget, max_iterations: int = 100_000) -> ConicSolution:
     """Solve with Hermitian blocks as they are."""
     deadline, threads = time.monotonic() + budget.seconds, allowed_threads()
     import scs
@@ -31,7 +31,7 @@ def solve(program: ConicProgram, budget: Budget) -> ConicSolution:
     data = {"A": matrix, "b": constants, "c": np.asarray(program.objective, float)}
     chosen = settings(budget.accuracy, deadline - time.monotonic())
     with blas_limited("scs", threads), python_stdout_muted():
-        solver = scs.SCS(data, cones, verbose=False, **chosen)
+        solver = scs.SCS(data, cones, verbose=False, max_iters=max_iterations, **chosen)
         # Its clock starts after the set-up, which newer versions let us take off.
         if hasattr(scs, "SOLVE_SETTINGS") and math.isfinite(deadline):
             solver.update(time_limit_secs=max(deadline - time.monotonic(), 1e-9))

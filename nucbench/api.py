@@ -1,0 +1,85 @@
+"""The library's entry points. The command line calls ``prepare`` and ``solve`` too."""
+
+from collections.abc import Callable
+from typing import Any
+
+from nucbench.methods import routes
+from nucbench.methods.goals import Goal, NuclearGoal, SpectralGoal
+from nucbench.methods.job import Job
+from nucbench.methods.problem import Problem, prepare
+from nucbench.methods.threads import Threads
+from nucbench.result import Result
+from nucbench.settings import Settings
+from nucbench.tensors.symmetric import stored_entries
+
+__all__ = ["Problem", "nuclear_norm", "prepare", "solve", "spectral_norm"]
+
+
+def nuclear_norm(
+    tensor: Any,
+    *,
+    field: str | None = None,
+    tol: float = 1e-6,
+    k: int | None = None,
+    method: str = "auto",
+    solver: str = "auto",
+    case: str = "auto",
+    compress: bool = True,
+    time_limit: float = 300,
+    memory_limit: float | None = None,
+    seed: int = 0,
+    solver_options: dict[str, Any] | None = None,
+) -> Result:
+    """Checked bounds on the least total weight of a sum of rank-one terms, and such a sum.
+
+    ``field`` is ``real`` or ``complex``; by default that of the entries. The result is ``certified``
+    once the relative gap is at most ``tol``. ``k`` fixes the relaxation order. ``time_limit`` is in
+    seconds and ``memory_limit`` in GB. Bad input raises ``InputError``, a ``ValueError``.
+    """
+    settings = Settings(
+        field=field,
+        tol=tol,
+        k=k,
+        method=method,
+        solver=solver,
+        case=case,
+        compress=compress,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+        seed=seed,
+        solver_options=solver_options or {},
+    )
+    return solve(prepare(tensor, settings))
+
+
+def spectral_norm(tensor: Any, **keywords: Any) -> Result:
+    """Checked bounds on the largest |vdot(A, term)| over unit rank-one terms, and the best term.
+
+    It takes the keywords of ``nuclear_norm``.
+    """
+    return solve(prepare(tensor, Settings(norm="spectral", **keywords)))
+
+
+def solve(problem: Problem, progress: Callable[[Result], None] | None = None) -> Result:
+    """Run a prepared problem. ``progress`` gets a checked result whenever a bound improves."""
+    settings = problem.settings
+    with Threads() as threads:
+        threads.fit(1e-6 * stored_entries(problem.tensor).size)
+        job = Job(problem, threads, progress)
+        if not stored_entries(problem.tensor).any():
+            job.lower = job.upper = job.residual = 0.0
+            return job.result("gap_closed")
+        goal: Goal = NuclearGoal(job) if job.nuclear else SpectralGoal(job)
+        goal.begin()
+        if settings.method == "paper":
+            from nucbench.methods import paper
+
+            paper.run(job, goal)
+        elif settings.method == "reduced" or settings.k or settings.solver != "auto":
+            routes.relaxations_first(job, goal)
+        else:
+            routes.atoms_first(job, goal)
+        goal.finish()
+    if job.closed:
+        return job.result("gap_closed")
+    return job.result("time_limit" if job.seconds_left < 0 else job.stop_reason)

@@ -1,0 +1,157 @@
+"""Both bounds on a norm, from the tensor itself and data that need no solver.
+
+This is floating point, with an allowance for rounding; ``nucbench.exact`` is the rigorous twin.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from nucbench.certificates.certificate import Certificate, Interval, scaled_proof
+from nucbench.certificates.forms import EPSILON, form_bound, require, require_numbers
+from nucbench.decompositions.decomposition import Decomposition
+from nucbench.tensors import arrays
+from nucbench.tensors.space import Space
+from nucbench.tensors.symmetric import (
+    SymmetricTensor,
+    Tensor,
+    average,
+    stored_entries,
+    with_entries,
+)
+
+
+def check(
+    norm: str, tensor: Tensor, decomposition: Decomposition, certificate: Certificate
+) -> Interval:
+    """An interval that holds the tensor's ``nuclear`` or ``spectral`` norm."""
+    require(norm in ("nuclear", "spectral"), f"there is no norm {norm!r}")
+    entries = stored_entries(tensor)
+    require_numbers(entries, entries.ndim, certificate.field == "complex", "the tensor")
+    from_terms = decomposition_bound(norm, tensor, certificate.field, decomposition)[0]
+    from_proof = certificate_bound(norm, tensor, certificate)
+    if norm == "nuclear":
+        return Interval(from_proof, from_terms)
+    return Interval(from_terms, from_proof)
+
+
+@np.errstate(all="ignore")
+def decomposition_bound(
+    norm: str, tensor: Tensor, field: str, decomposition: Decomposition
+) -> tuple[float, float]:
+    """The nuclear norm's upper bound or the spectral norm's lower one; and the relative residual.
+
+    The first is the terms' weight plus a bound on the residual's norm; the second |vdot(term, A)|.
+    """
+    weights, factors = decomposition.weights, decomposition.factors
+    require_numbers(weights, 1, False, "the weights")
+    for factor in factors:
+        require_numbers(factor, 2, field == "complex", "a factor")
+    shapes = [(side, len(weights)) for side in tensor.shape]
+    require([factor.shape for factor in factors] == shapes, "the factors do not fit the tensor")
+    require(norm == "nuclear" or len(weights) <= 1, "the spectral norm takes one term")
+    # Lengths go into the weights, so that no product overflows or vanishes on the way.
+    scaled, exponent = arrays.normalised(tensor)
+    lengths = [np.hypot.reduce(np.abs(factor), axis=0, initial=0) for factor in factors]
+    mantissas, exponents = np.frexp([weights, *lengths])
+    weights = np.ldexp(mantissas.prod(axis=0), exponents.sum(axis=0) - exponent)
+    units = tuple(f / np.where(size > 0, size, 1) for f, size in zip(factors, lengths, strict=True))
+    packed, whole = isinstance(scaled, SymmetricTensor), arrays.length(scaled)
+    total = Decomposition(weights if norm == "nuclear" else np.ones(len(weights)), units)
+    scaled, summed = _alike(scaled, total.total(packed))
+    rounding = 2 * EPSILON * (2 + len(factors))
+    if norm == "spectral":
+        value = abs(np.vdot(arrays.coordinates(summed), arrays.coordinates(scaled)))
+        bound = _outward(float(value) - 4 * rounding * whole, exponent, upward=False)
+        summed = with_entries(summed, stored_entries(summed) * weights.sum())
+    residual = with_entries(scaled, stored_entries(scaled) - stored_entries(summed))
+    distance = arrays.length(residual)
+    if norm == "nuclear":
+        mass = float(np.abs(weights).sum())
+        # The residual's nuclear norm is at most this times its length.
+        spread = math.sqrt(math.prod(tensor.shape[:-1]))
+        leftover = arrays.fibre_lengths(residual) + rounding * spread * (mass + distance)
+        bound = _outward((mass + leftover) * (1 + rounding), exponent, upward=True)
+    return bound, distance / whole if whole else distance
+
+
+@np.errstate(all="ignore")
+def certificate_bound(norm: str, tensor: Tensor, certificate: Certificate) -> float:
+    """The nuclear norm's lower bound or the spectral norm's upper one.
+
+    With |W|_spectral <= beta, the first is Re vdot(W, A) / beta and the second beta + |A - W|_HS.
+    """
+    space = _space(tensor, certificate)
+    scaled, exponent = arrays.normalised(tensor)
+    whole = arrays.length(scaled)
+    # Squares of tiny numbers vanish, and with them the errors that the bound is made of.
+    half = arrays.normalised(certificate.form)[1] // 2
+    form = arrays.times_power_of_two(certificate.form, -2 * half)
+    proof = scaled_proof(certificate.proof, 2.0**-half) if half else certificate.proof
+    certificate = replace(certificate, form=form, proof=proof)
+    beta = form_bound(space, form * space.scales, certificate.proof)
+    for basis, power in zip(certificate.bases, space.powers, strict=True):
+        if not arrays.is_identity(basis):
+            stretch = np.linalg.norm(basis, 2) * (1 + 4 * EPSILON * (1 + math.sqrt(len(basis))))
+            beta *= max(stretch, 1.0) ** power
+    beta = beta * (1 + 4 * EPSILON * space.order) if form.any() else 0.0
+    core, rounding = form_tensor(certificate), 4 * EPSILON * (2 + space.order)
+    if norm == "nuclear":
+        product = inner_product(scaled, certificate) - rounding * whole * arrays.length(core)
+        return _outward(product / beta if beta > 0 else 0.0, exponent, upward=False)
+    witness = arrays.multiply_modes(core, certificate.bases)
+    scaled, witness = _alike(scaled, witness)
+    factor = np.ldexp(1.0, 2 * half - exponent)
+    cut = with_entries(scaled, stored_entries(scaled) - factor * stored_entries(witness))
+    bound = (factor * beta + arrays.length(cut) + rounding * whole) * (1 + rounding)
+    return _outward(float(bound), exponent, upward=True)
+
+
+def form_tensor(certificate: Certificate) -> Tensor:
+    sides = [basis.shape[1] for basis in certificate.bases]
+    if len(sides) == 1:
+        return SymmetricTensor(sides[0], certificate.powers[0], certificate.form)
+    return certificate.form.reshape(sides)
+
+
+def inner_product(tensor: Tensor, certificate: Certificate) -> float:
+    """Re vdot(W, tensor), found in the small space of the form."""
+    form = form_tensor(certificate)
+    if not isinstance(form, SymmetricTensor):
+        tensor = np.asarray(tensor)
+    elif not isinstance(tensor, SymmetricTensor):
+        tensor = average(tensor)
+    core = arrays.multiply_modes(tensor, [basis.conj().T for basis in certificate.bases])
+    return float(np.vdot(arrays.coordinates(form), arrays.coordinates(core)).real)
+
+
+def _space(tensor: Tensor, certificate: Certificate) -> Space:
+    """The space of a certificate's form, once its arrays are seen to fit the tensor."""
+    field, powers, bases = certificate.field, tuple(certificate.powers), certificate.bases
+    require(field in ("real", "complex"), f"there is no field {field!r}")
+    require(powers in ((tensor.ndim,), (1,) * tensor.ndim), "the powers do not fit the tensor")
+    require(len(bases) == len(powers), "the bases do not fit the tensor")
+    for basis in bases:
+        require_numbers(basis, 2, field == "complex", "a basis")
+    powers = tuple(map(int, powers))
+    sides = tuple(len(b) for b, power in zip(bases, powers, strict=True) for _ in range(power))
+    require(sides == tensor.shape and all(b.size for b in bases), "the bases do not fit the tensor")
+    space = Space(tuple(basis.shape[1] for basis in bases), powers, field)
+    require_numbers(certificate.form, 1, space.is_complex, "the form")
+    require(len(certificate.form) == space.size, "the form does not fit the bases")
+    return space
+
+
+def _alike(left: Tensor, right: Tensor) -> tuple[Tensor, Tensor]:
+    """Both by distinct entries, or both in full."""
+    if isinstance(left, SymmetricTensor) and isinstance(right, SymmetricTensor):
+        return left, right
+    return np.asarray(left), np.asarray(right)
+
+
+def _outward(bound: float, exponent: int, upward: bool) -> float:
+    """bound 2^exponent, never rounded inward; the trivial bound if something overflowed."""
+    if not math.isfinite(bound) or bound <= 0:
+        return math.inf if upward and bound != 0 else 0.0
+    return math.nextafter(float(np.ldexp(bound, exponent)), math.inf if upward else 0.0)

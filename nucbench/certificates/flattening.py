@@ -1,0 +1,55 @@
+"""The bound that needs no solver: a tensor's spectral norm is at most any flattening's."""
+
+import numpy as np
+
+from nucbench.certificates.certificate import Flattening
+from nucbench.tensors.space import Space, size
+from nucbench.types import Array, Degree
+
+LARGEST = 2e9
+"""Operations that a flattening's SVD may take, unless none is cheaper."""
+
+
+def _choices(space: Space) -> list[Degree]:
+    """Column degrees of the flattenings worth trying, each the narrower side of its matrix."""
+    if space.symmetric:
+        splits = [(space.order // 2,), (1,)]
+    else:
+        modes = range(space.order)
+        splits = [space.halves[1], *(tuple(int(g == mode) for g in modes) for mode in modes)]
+
+    def width(columns: Degree) -> int:
+        return size(space.dimensions, columns)
+
+    def other(columns: Degree) -> Degree:
+        return tuple(m - d for m, d in zip(space.powers, columns, strict=True))
+
+    narrow = sorted({min(columns, other(columns), key=width) for columns in splits}, key=width)
+    cheap = [c for c in narrow if width(c) ** 2 * width(other(c)) * len(narrow) <= LARGEST]
+    return cheap or [next((c for c in narrow if width(c) > 1), narrow[0])]
+
+
+def _proof(space: Space, form: Array, columns: Degree) -> tuple[float, Flattening]:
+    """The flattening's norm s, and L with P^H P + L L^H = s^2 I."""
+    matrix = space.flatten(form, columns)
+    values, vectors = np.linalg.eigh(matrix.conj().T @ matrix)
+    short = values < values[-1] * (1 - 1e-14)
+    factor = vectors[:, short] * np.sqrt(values[-1] - values[short])
+    return float(np.sqrt(values[-1])), Flattening(columns, factor)
+
+
+def spectral_proof(space: Space, form: Array) -> Flattening:
+    """The best proof by flattening for a given form."""
+    return min((_proof(space, form, c) for c in _choices(space)), key=lambda pair: pair[0])[1]
+
+
+def nuclear_witness(space: Space, tensor: Array) -> tuple[Array, Flattening]:
+    """The best of the forms U V^H from the tensor's flattenings U S V^H, with its proof."""
+    options = []
+    for columns in _choices(space):
+        left, values, right = np.linalg.svd(space.flatten(tensor, columns), full_matrices=False)
+        kept = values > 1e-14 * values[0]
+        form = space.unflatten(left[:, kept] @ right[kept], columns)
+        norm, proof = _proof(space, form, columns)
+        options.append((np.vdot(form, tensor).real / norm, form, proof))
+    return max(options, key=lambda option: option[0])[1:]

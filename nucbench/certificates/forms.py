@@ -1,0 +1,126 @@
+"""Bound a form on the spheres, from the proof in its certificate."""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+
+from nucbench.certificates.certificate import Flattening, GramBlock, Proof, SumOfSquares
+from nucbench.errors import InputError
+from nucbench.tensors import polynomials
+from nucbench.tensors.space import Space, multiply_out, size
+from nucbench.types import Array, Degree
+
+EPSILON = float(np.finfo(float).eps)
+MOST_COEFFICIENTS = 200_000_000
+
+
+def require(condition: object, fault: str) -> None:
+    if not condition:
+        raise InputError(f"malformed certificate or decomposition: {fault}")
+
+
+def require_numbers(array: Array, dimensions: int, is_complex: bool, name: str) -> None:
+    kinds = "fc" if is_complex else "f"
+    require(isinstance(array, np.ndarray) and array.ndim == dimensions, f"{name} has a wrong shape")
+    require(array.dtype.char in "dD" and array.dtype.kind in kinds, f"{name} is not in the field")
+    require(np.isfinite(array).all(), f"{name} is not finite")
+
+
+def form_bound(space: Space, form: Array, proof: Proof) -> float:
+    """A number that |p| stays below on the spheres, for the form with these coordinates."""
+    if isinstance(proof, Flattening):
+        return _flattening_bound(space, form, proof)
+    signs = {squares.sign for squares in proof}
+    require(signs and signs <= {1, -1}, "the signs must be 1 or -1")
+    on_half = any(block.multiplier for squares in proof for block in squares.blocks)
+    if space.signed or (on_half and not space.is_complex):
+        require(len(signs) == 2, "a sum of squares is needed for each sign")
+    return float(np.max([_squares_bound(space, form, squares) for squares in proof]))
+
+
+def _require_degree(dimensions: tuple[int, ...], degree: Degree) -> None:
+    whole = all(isinstance(part, int) and 0 <= part <= 250 for part in degree)
+    require(whole and len(degree) == len(dimensions), f"{degree} is not a degree")
+    require(size(dimensions, degree) <= MOST_COEFFICIENTS, f"the degree {degree} is too high")
+
+
+def _flattening_bound(space: Space, form: Array, proof: Flattening) -> float:
+    """|p| <= |P|_2, and P^H P <= P^H P + L L^H, whose norm is at most its largest row sum."""
+    _require_degree(space.dimensions, proof.columns)
+    require(all(np.less_equal(proof.columns, space.powers)), "the flattening is not the form's")
+    matrix, factor = space.flatten(form, proof.columns), proof.factor
+    require_numbers(factor, 2, space.is_complex, "the flattening's factor")
+    require(len(factor) == matrix.shape[1], "the flattening's factor has a wrong shape")
+    square = matrix.conj().T @ matrix + factor @ factor.conj().T
+    rounding = 4 * EPSILON * (space.order + sum(matrix.shape) ** 0.5 + matrix.shape[1])
+    return math.sqrt(np.abs(square).sum(axis=1).max()) * (1 + rounding)
+
+
+def _squares_bound(space: Space, form: Array, squares: SumOfSquares) -> float:
+    """sign Re p <= Re(sign p + blocks), each of whose parts is t + (c - t one) . v, with |v| = 1."""
+    for degree in squares.degrees:
+        _require_degree(space.slots, degree)
+    terms: dict[Degree, Array] = defaultdict(lambda: np.zeros(1))
+    terms[space.form_degree] = squares.sign * form.conj()
+    magnitude = float(np.linalg.norm(form))
+    for block in squares.blocks:
+        for degree, coefficients in _expand(space, block):
+            terms[degree] = terms[degree] + coefficients
+        weight = math.sqrt(sum(space.slots)) if block.multiplier else 1
+        magnitude += weight * float(np.linalg.norm(block.factor)) ** 2
+    parts: dict[Degree, Array] = defaultdict(lambda: np.zeros(1))
+    for degree, coefficients in terms.items():
+        reached = polynomials.first_reached(space, degree, squares.degrees)
+        if reached is None:
+            degree = polynomials.conjugate(space, degree)
+            coefficients = coefficients[polynomials.conjugate_positions(space, degree)].conj()
+            reached = polynomials.first_reached(space, degree, squares.degrees)
+        require(reached is not None, f"a term of degree {degree} reaches no listed degree")
+        target = squares.degrees[reached or 0]
+        if target != degree:
+            coefficients = polynomials.lift(space, degree, target) @ coefficients
+        parts[target] = parts[target] + coefficients
+    bound = 0.0
+    for degree, coefficients in parts.items():
+        if polynomials.holds_constants(space, degree):
+            one = polynomials.one(space, degree)
+            constant = float(one @ coefficients.real / (one @ one))
+            bound, coefficients = bound + constant, coefficients - constant * one
+            magnitude += abs(constant) * math.sqrt(one @ one)
+        bound += float(np.linalg.norm(coefficients))
+    return bound + 4 * EPSILON * (2 + space.order) * magnitude
+
+
+def _expand(space: Space, block: GramBlock) -> list[tuple[Degree, Array]]:
+    """The terms of g |L^H v|^2, as degrees with their scaled coefficients."""
+    for degree in block.rows:
+        _require_degree(space.slots, degree)
+    require_numbers(block.factor, 2, space.is_complex, "a Gram factor")
+    require(len(block.factor) == polynomials.side(space, block.rows), "a Gram factor's shape")
+    gram = (block.factor @ block.factor.conj().T).ravel()
+    terms = [
+        (polynomials.add(left, right), multiply_out(space.slots, left, right, gram[entries]))
+        for left, right, entries in polynomials.gram_terms(space, block.rows)
+    ]
+    if not block.multiplier:
+        return terms
+    return [
+        (
+            polynomials.add(degree, linear),
+            multiply_out(space.slots, degree, linear, np.outer(values, [factor] * space.slots[0])),
+        )
+        for degree, values in terms
+        for linear, factor in _multiplier(space, block.multiplier)
+    ]
+
+
+def _multiplier(space: Space, multiplier: int) -> list[tuple[Degree, complex]]:
+    """g as multiples of the sum of the variables and of its conjugate."""
+    allowed = ((1, 2) if space.order > 1 else ()) if space.is_complex else (1,)
+    require(space.symmetric and multiplier in allowed, f"there is no multiplier {multiplier!r}")
+    if not space.is_complex:
+        return [((1,), 1.0)]
+    angle = 2 * math.pi / space.order
+    factor = -0.5j if multiplier == 1 else complex(math.sin(angle), math.cos(angle)) / 2
+    return [((1, 0), factor), ((0, 1), factor.conjugate())]

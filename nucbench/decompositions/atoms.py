@@ -1,0 +1,100 @@
+"""Weighted points on the spheres: a decomposition in the coordinates of a ``Space``."""
+
+from dataclasses import dataclass
+from typing import cast
+
+import numpy as np
+
+from nucbench.tensors.space import Space, size
+from nucbench.tensors.symmetric import chunks
+from nucbench.types import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Atoms:
+    """The tensor sum_i signs[i] weights[i] v(points[:, i]), with weights of at least 0."""
+
+    space: Space
+    points: Array
+    signs: Array
+    weights: Array
+
+    @classmethod
+    def none(cls, space: Space) -> "Atoms":
+        return cls(space, np.zeros((sum(space.dimensions), 0), space.dtype), np.ones(0), np.ones(0))
+
+    @classmethod
+    def absorbing(cls, space: Space, points: Array, coefficients: Array) -> "Atoms":
+        """The atoms of sum_i coefficients[i] v(x_i), with signs and phases moved into the points."""
+        signs = np.where(coefficients.real < 0, -1.0, 1.0)
+        if not space.signed:
+            turns = np.exp(1j * np.angle(coefficients) / space.powers[0])
+            points = points.copy()
+            points[space.groups[0]] *= turns if space.is_complex else signs
+            signs = np.ones(len(signs))
+        return cls(space, points, signs, np.abs(coefficients))
+
+    def __len__(self) -> int:
+        return len(self.weights)
+
+    @property
+    def mass(self) -> float:
+        return float(self.weights.sum())
+
+    def terms(self) -> Array:
+        """Each atom's signed unit tensor, as a row."""
+        return cast(Array, (self.space.evaluate(self.points) * self.signs).T)
+
+    def total(self) -> Array:
+        """The coordinates of the sum, by matrix products that never form the terms."""
+        space, signed = self.space, self.signs * self.weights
+        rows, columns = space.halves
+        parts = chunks(len(self), size(space.dimensions, rows) // 16) or [slice(0)]
+        flattening = sum(
+            space.evaluate(self.points[:, part], rows)
+            @ (space.evaluate(self.points[:, part], columns) * signed[part]).T
+            for part in parts
+        )
+        return space.unflatten(cast(Array, flattening), columns)
+
+    def distance(self, tensor: Array) -> float:
+        return float(np.linalg.norm(self.total() - tensor))
+
+    def take(self, chosen: Array) -> "Atoms":
+        return Atoms(self.space, self.points[:, chosen], self.signs[chosen], self.weights[chosen])
+
+    def weighted(self, weights: Array) -> "Atoms":
+        return Atoms(self.space, self.points, self.signs, weights)
+
+    def joined(self, other: "Atoms") -> "Atoms":
+        return Atoms(
+            self.space,
+            np.concatenate([self.points, other.points], axis=1),
+            np.concatenate([self.signs, other.signs]),
+            np.concatenate([self.weights, other.weights]),
+        )
+
+    def closeness(self, other: "Atoms") -> Array:
+        """Re vdot of the unit tensors, which is 1 for the same atom whatever its vectors' phases."""
+        overlaps = self.space.overlaps(self.points, other.points).real
+        return cast(Array, overlaps * self.signs[:, None] * other.signs)
+
+    def merged(self, distance: float) -> "Atoms":
+        """Replace atoms whose closeness passes 1 - distance by their weighted mean."""
+        close = self.closeness(self) > 1 - distance
+        if close.sum() <= len(self):
+            return self
+        points, weights = self.points.copy(), self.weights.copy()
+        kept = np.ones(len(self), bool)
+        heaviest_first = np.argsort(-self.weights, kind="stable")
+        for leader in heaviest_first[close.sum(axis=1)[heaviest_first] > 1]:
+            if kept[leader]:
+                members = np.flatnonzero(close[leader] & kept)
+                for group in self.space.groups:
+                    vectors = self.points[group, members]
+                    phases = np.sign(vectors.conj().T @ self.points[group, leader])
+                    points[group, leader] = vectors @ (phases * self.weights[members])
+                close[:, members] = False
+                weights[leader], kept[members] = self.weights[members].sum(), False
+                kept[leader] = True
+        return Atoms(self.space, self.space.normalise(points), self.signs, weights).take(kept)

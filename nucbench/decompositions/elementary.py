@@ -1,0 +1,88 @@
+"""Exact decompositions by linear algebra alone: optimal for matrices, a first answer otherwise."""
+
+from itertools import chain, combinations
+
+import numpy as np
+from scipy import linalg
+
+from nucbench.decompositions.atoms import Atoms
+from nucbench.tensors import monomials
+from nucbench.tensors.space import Space
+from nucbench.types import Array
+
+NEGLIGIBLE = 1e-15
+
+
+def elementary(space: Space, tensor: Array) -> Atoms:
+    """Atoms that add up to the tensor with these coordinates, at most one for each coordinate."""
+    if not space.symmetric or space.order == 1:
+        points, weights = _singular_vectors(space, tensor)
+    elif space.order == 2:
+        points, weights = _eigenvectors(space, tensor)
+    else:
+        points, weights = _interpolation(space, tensor)
+    atoms = Atoms.absorbing(space, points.astype(space.dtype), weights)
+    return atoms.take(atoms.weights > NEGLIGIBLE * np.linalg.norm(tensor))
+
+
+def _singular_vectors(space: Space, tensor: Array) -> tuple[Array, Array]:
+    """Split off one mode at a time by the SVD of every piece so far, smallest mode first."""
+    modes = np.argsort(space.dimensions, kind="stable")
+    pieces = tensor.reshape(space.dimensions).transpose(modes).reshape(1, -1)
+    floor, vectors = NEGLIGIBLE * np.linalg.norm(tensor), {}
+    for mode in modes[:-1]:
+        matrices = pieces.reshape(len(pieces), space.dimensions[mode], -1)
+        left, values, right = np.linalg.svd(matrices, full_matrices=False)
+        piece, term = np.nonzero(values > floor)
+        vectors = {done: found[piece] for done, found in vectors.items()}
+        vectors[mode] = left[piece, :, term]
+        pieces = right[piece, term] * values[piece, term, None]
+    weights = np.linalg.norm(pieces, axis=1)
+    vectors[modes[-1]] = pieces / weights[:, None]
+    return np.concatenate([vectors[mode].T for mode in range(len(modes))]), weights
+
+
+def _eigenvectors(space: Space, tensor: Array) -> tuple[Array, Array]:
+    """The spectral decomposition, or Takagi's A = sum s u u^T from A conj(u) = s u."""
+    matrix, side = space.flatten(tensor, (1,)), space.dimensions[0]
+    if not matrix.imag.any():
+        weights, points = np.linalg.eigh(matrix.real)
+        return points, weights
+    doubled = np.block([[matrix.real, matrix.imag], [matrix.imag, -matrix.real]])
+    weights, points = np.linalg.eigh(doubled)
+    return points[:side, side:] + 1j * points[side:, side:], weights[side:]
+
+
+def _interpolation(space: Space, tensor: Array) -> tuple[Array, Array]:
+    """A point that uses only some variables touches only their monomials.
+
+    So the linear system is block triangular: match the monomials with the most variables first.
+    """
+    (side,), order = space.dimensions, space.order
+    left, all_points, all_weights = tensor.astype(space.dtype), [], []
+    for used in range(min(side, order), 0, -1):
+        local, values, full = _local_basis(used, order, space.field)
+        subsets = np.fromiter(chain.from_iterable(combinations(range(side), used)), np.int32)
+        subsets = subsets.reshape(-1, used)
+        variables = subsets[:, monomials.indices(used, order)].reshape(-1, order)
+        positions = monomials.positions(side, variables).reshape(len(subsets), -1)
+        weights = np.linalg.solve(values[full], left[positions[:, full]].T)
+        np.subtract.at(left, positions, (values @ weights).T)
+        term, subset = np.nonzero(weights)
+        points = np.zeros((len(term), side), space.dtype)
+        np.put_along_axis(points, subsets[subset], local.T[term], axis=1)
+        all_points.append(points.T)
+        all_weights.append(weights[term, subset])
+    return np.concatenate(all_points, axis=1), np.concatenate(all_weights)
+
+
+@monomials.table
+def _local_basis(side: int, order: int, field: str) -> tuple[Array, Array, Array]:
+    """Points that interpolate the monomials with every variable well; their values; those rows."""
+    indices = monomials.indices(side, order)
+    full = np.flatnonzero((np.diff(indices, axis=1) > 0).sum(axis=1) == side - 1)
+    space = Space((side,), (order,), field)
+    points = space.random_points(3 * len(full) + 50, np.random.default_rng(0))
+    values = space.evaluate(points)
+    best = linalg.qr(values[full], mode="r", pivoting=True)[-1][: len(full)]
+    return points[:, best], values[:, best], full

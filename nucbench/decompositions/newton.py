@@ -1,0 +1,137 @@
+"""One Newton step for the lightest decomposition, on weights and points together.
+
+The step minimises a quadratic model of the augmented Lagrangian
+
+    sum(weights) + |sum_i weights[i] v(x_i) - target|^2 / (2 softness),
+
+where target = tensor + softness * (the last dual form). Each point's Hessian is a small block, so
+the points are eliminated, and what is left is a least-squares problem for weights of at least 0.
+"""
+
+import numpy as np
+from scipy import linalg, optimize
+
+from nucbench.decompositions.atoms import Atoms
+from nucbench.decompositions.form import Form, jacobians
+from nucbench.tensors.space import Space, real_view
+from nucbench.types import Array
+
+CORRECTIONS = 4
+
+
+def merit(atoms: Atoms, target: Array, softness: float) -> float:
+    residual = atoms.total() - target
+    return atoms.mass + float(np.vdot(residual, residual).real) / (2 * softness)
+
+
+def _lower_solve(factor: Array, right_side: Array, transposed: bool = False) -> Array:
+    solution: Array = linalg.lapack.dtrtrs(factor, right_side, lower=1, trans=int(transposed))[0]
+    return solution
+
+
+def _cholesky(rows: Array, ridge: float) -> Array:
+    """The lower Cholesky factor of rows^T rows + ridge I, with more ridge if rounding demands."""
+    matrix = (
+        linalg.blas.dsyrk(1.0, rows.T, lower=1) if len(rows) else np.zeros((rows.shape[1],) * 2)
+    )
+    diagonal = matrix.diagonal().copy()
+    for relative in (1e-14, 1e-11, 1e-8, 1e-4):
+        np.fill_diagonal(matrix, diagonal * (1 + relative) + ridge)
+        factor, failed = linalg.lapack.dpotrf(matrix, lower=1)
+        if not failed:
+            return np.asarray(factor)
+    raise linalg.LinAlgError("the Newton system is not positive definite")
+
+
+class NewtonStep:
+    """The model at ``atoms`` and its minimiser. Atoms of weight 0 are candidates that may enter."""
+
+    def __init__(
+        self, atoms: Atoms, form: Array, target: Array, softness: float, damping: float
+    ) -> None:
+        space = atoms.space
+        self.atoms, self.target, self.softness = atoms, target, softness
+        self.live = np.flatnonzero(atoms.weights > 0)
+        live = atoms.take(self.live)
+        curvatures, directions = Form(space, form).curvatures(live)
+        # Away from the optimum a point may sit at a saddle; |curvature| still gives descent.
+        stiffness = (np.abs(curvatures) + damping * space.powers[0]) * live.weights[:, None]
+        self.directions = directions / np.sqrt(stiffness)[:, None, :]
+        scaled = self.directions.transpose(0, 2, 1) * (live.weights * live.signs)[:, None, None]
+        self.motions = real_view((scaled @ jacobians(space, live.points)).reshape(-1, space.size))
+        self.factor = _cholesky(self.motions, softness)
+        terms = real_view(atoms.terms())
+        self.whitened = _lower_solve(self.factor, terms.T)
+        self.residual = real_view(target) - atoms.weights @ terms
+        # Solving for the change of the form keeps rounding in proportion to the step.
+        dual = real_view(form)
+        pull = self.motions @ dual
+        misfit = _lower_solve(self.factor, self.residual - softness * dual - pull @ self.motions)
+        self.change = self._best_change(1 - terms @ dual - misfit @ self.whitened)
+        dual = dual + _lower_solve(self.factor, misfit - self.whitened @ self.change, True)
+        self.shift = self.motions @ dual
+        self.form = dual.view(space.dtype)
+        """The dual form that the model predicts."""
+        moved, dropped = self.residual - softness * dual, atoms.weights + self.change <= 0
+        self.promise = float(
+            (self.shift @ self.shift + moved @ moved / softness) / 2
+            + atoms.weights[dropped] @ np.abs(1 - terms[dropped] @ dual)
+        )
+        """The decrease of the merit that the model predicts."""
+
+    def _best_change(self, gradient: Array) -> Array:
+        """Minimise gradient . change + |whitened change|^2 / 2 over weights + change >= 0."""
+        weights = self.atoms.weights
+        factor = _cholesky(self.whitened, 1e-9)
+        descent = -_lower_solve(factor, gradient)
+        change = _lower_solve(factor, descent, transposed=True)
+        self.active, self.active_factor = np.arange(len(weights)), factor
+        if (weights + change).min() < 0:
+            right_side = factor.T @ weights + descent
+            best = optimize.nnls(factor.T, right_side, maxiter=30 * len(weights))[0]
+            change, self.active = best - weights, np.flatnonzero(best > 0)
+            if len(self.active):
+                self.active_factor = _cholesky(self.whitened[:, self.active], 1e-9)
+        return change
+
+    def _moved(self, change: Array, shift: Array) -> Atoms:
+        atoms, space = self.atoms, self.atoms.space
+        points = atoms.points.copy()
+        steps = self.directions @ shift.reshape(len(self.live), space.freedom - 1, 1)
+        points[:, self.live] += steps[:, :, 0].T
+        weights = np.maximum(atoms.weights + change, 0)
+        return Atoms(space, space.normalise(points), atoms.signs, weights)
+
+    def taken(self, length: float) -> Atoms:
+        """The atoms after a fraction of the step, pulled back to the sum that the model predicted.
+
+        The exact decompositions form a curved set, which a straight step leaves. Correcting with
+        the same factors lets steps stay long however small the softness is.
+        """
+        change, shift = length * self.change, length * self.shift
+        left = (1 - length) * self.residual + length * self.softness * real_view(self.form)
+        predicted = real_view(self.target) - left
+        best, least = self.atoms, np.inf
+        for _ in range(CORRECTIONS + 1):
+            trial = self._moved(change, shift)
+            error = predicted - real_view(trial.total())
+            size = float(error @ error)
+            if size > least:
+                break
+            best, least = trial, size
+            if size < 0.01 * self.softness * abs(self.promise) or not len(self.active):
+                break
+            residual, whitened = _lower_solve(self.factor, error), self.whitened[:, self.active]
+            half = _lower_solve(self.active_factor, residual @ whitened)
+            extra = _lower_solve(self.active_factor, half, transposed=True)
+            change[self.active] += extra
+            shift += self.motions @ _lower_solve(self.factor, residual - whitened @ extra, True)
+        return best.take(best.weights > 0)
+
+
+def step_cost(space: Space, atoms: int) -> tuple[float, float]:
+    """Nominal seconds and bytes for one step."""
+    side, motions = space.real_size, atoms * space.freedom
+    operations = side**2 * (motions + side / 3 + atoms) + 100 * atoms * space.freedom**3
+    seconds = 1.5e-3 + operations / 5e10 + 1e-8 * motions * side
+    return seconds, 8.0 * side * (3 * motions + 2 * side)

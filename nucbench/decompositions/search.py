@@ -1,0 +1,124 @@
+"""Find the lightest decomposition and its dual form, with no relaxation.
+
+The method of multipliers, with Newton steps inside. Atoms enter where the form passes 1, so the
+search ends at a point that is optimal as far as ascent from many starts can tell. Proving that is
+the certificate's job. Tensors here have length 1.
+"""
+
+import time
+
+import numpy as np
+from scipy import optimize
+
+from nucbench.decompositions.atoms import Atoms
+from nucbench.decompositions.form import Form
+from nucbench.decompositions.newton import NewtonStep, merit
+from nucbench.tensors.space import Space, real_view
+from nucbench.types import Array
+
+SAME_ATOM = 1e-3
+NEAR_ATOM = 0.02
+LEAST_SOFTNESS = 1e-9
+ROUNDING = 1e-13
+
+
+def generic_rank(space: Space) -> int:
+    """About the least number of atoms that reach every tensor; the lightest take 2 to 6 times it."""
+    return max(2, space.real_size // space.freedom)
+
+
+class Search:
+    """The state of the search. It starts from nothing, or from a guess at the form and atoms."""
+
+    def __init__(self, space: Space, tensor: Array, generator: np.random.Generator) -> None:
+        self.space, self.tensor, self.generator = space, tensor, generator
+        self.starts = min(6 * generic_rank(space) + 20, 2000)
+        self.atoms = Atoms.none(space)
+        self.scouts = self.atoms.points
+        """Peaks of the last form, from which the next ascent starts."""
+        self.form = self.centre = np.zeros_like(tensor)
+        self.softness, self.damping = 0.0, 0.3
+        self.converged = False
+        self.steps, self.step_time = 0, 0.0
+
+    def start(self, atoms: Atoms, form: Array, softness: float = 1e-3) -> None:
+        self.atoms, self.form, self.centre = atoms, form, form
+        self.softness, self.damping, self.converged = softness, 1e-4, False
+
+    def start_from_form(self, form: Array) -> bool:
+        """Start from the peaks of a relaxation's form, if they come near to giving the tensor."""
+        starts = self.space.random_points(3 * self.starts, self.generator)
+        peaks = Form(self.space, form).climb(np.hstack([self.atoms.points, starts]), 25)
+        peaks = peaks.take(peaks.weights > 0.99 * peaks.weights.max())
+        if not len(peaks):
+            return False
+        terms = real_view(peaks.terms()).T
+        weights, distance = optimize.nnls(terms, real_view(self.tensor), maxiter=50 * len(peaks))
+        if distance > 0.3:
+            return False
+        self.start(peaks.weighted(weights).take(weights > 0), form, max(distance / 10, 1e-6))
+        return True
+
+    def candidates(self, effort: int = 1) -> Atoms:
+        """New places where the form passes 1, with weight 0."""
+        space, form = self.space, Form(self.space, self.form)
+        found = Atoms.none(space)
+        for _ in range(effort):
+            fresh = space.random_points(self.starts - self.scouts.shape[1], self.generator)
+            peaks = form.climb(np.hstack([self.scouts, fresh]), 12 if effort == 1 else 40)
+            known = self.atoms.joined(found)
+            if len(known):
+                peaks = peaks.take(peaks.closeness(known).max(axis=1) < 1 - NEAR_ATOM)
+            self.scouts = peaks.points[:, : self.starts // (3 if effort == 1 else 12)]
+            high = np.flatnonzero(peaks.weights > 1 + 1e-8)[: max(4, generic_rank(space))]
+            found = found.joined(peaks.take(high))
+        return found.weighted(np.zeros(len(found)))
+
+    def run(self, deadline: float, steps: int = 300, explore: bool = True) -> bool:
+        """Go on until converged, out of steps, or about to pass the deadline."""
+        if not self.softness:
+            starts = self.space.random_points(self.starts, self.generator)
+            self.softness = Form(self.space, self.tensor).climb(starts, 15).weights[0] / 2
+            self.form = self.tensor / self.softness
+        candidates = Atoms.none(self.space)
+        for _ in range(steps):
+            began = time.monotonic()
+            if began + self.step_time > deadline:
+                break
+            if explore:
+                candidates = self.candidates(4 if self.converged else 1)
+            if self.converged and not len(candidates):
+                break
+            self._step(candidates)
+            self.steps, self.step_time = self.steps + 1, time.monotonic() - began
+        return self.converged
+
+    def _step(self, candidates: Atoms) -> None:
+        if self.converged:
+            # A late atom moves the form by far more than a hard constraint would let it.
+            self.softness = max(self.softness, 1e-5)
+        target, atoms = self.tensor + self.softness * self.centre, self.atoms.joined(candidates)
+        if not len(atoms):
+            self.centre, self.form = self.form, self.form + self.tensor / self.softness
+            return
+        before = merit(self.atoms, target, self.softness)
+        step = NewtonStep(atoms, self.form, target, self.softness, self.damping)
+        for length in (1.0, 0.5, 0.25, 0.1, 0.02):
+            atoms = step.taken(length)
+            gain = before - merit(atoms, target, self.softness) + ROUNDING * before
+            share = gain / (step.promise * length * (2 - length) + ROUNDING * before)
+            if share > 0.05:
+                break
+        else:
+            length, atoms = 0.0, self.atoms
+        if length < 1:
+            self.damping = min(max(self.damping * (3 if length >= 0.5 else 8), 1e-3), 10)
+        elif share > 0.6:
+            self.damping = max(self.damping / 4, 1e-9)
+        self.form = self.form + length * (step.form - self.form)
+        self.atoms = atoms.merged(SAME_ATOM)
+        distance = self.atoms.distance(self.tensor)
+        if length and step.promise < 0.3 * distance**2 / self.softness + 1e-9:
+            self.centre = self.form
+            self.softness = max(self.softness / (3 if distance > 1e-4 else 10), LEAST_SOFTNESS)
+        self.converged = distance < ROUNDING and step.promise < 1e-16

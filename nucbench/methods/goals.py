@@ -1,0 +1,185 @@
+"""What differs between the two norms: what is searched for, and which program bounds it."""
+
+import math
+import time
+from typing import Protocol
+
+import numpy as np
+
+from nucbench.certificates.flattening import nuclear_witness, spectral_proof
+from nucbench.decompositions.atoms import Atoms
+from nucbench.decompositions.descent import descend, gradient_cost, restore
+from nucbench.decompositions.elementary import elementary
+from nucbench.decompositions.form import Form
+from nucbench.decompositions.newton import step_cost
+from nucbench.decompositions.search import Search, generic_rank
+from nucbench.decompositions.shorten import independent, shorten
+from nucbench.errors import InputError
+from nucbench.limits import MAX_TERM_ENTRIES
+from nucbench.methods.job import EXACT, Job
+from nucbench.types import Array
+
+
+class Goal(Protocol):
+    """The side of the problem that needs no relaxation."""
+
+    peaks: Atoms
+    """Where ``form`` is believed to reach its maximum, ``height``; empty if nothing is believed."""
+    form: Array
+    height: float
+
+    def begin(self) -> None:
+        """Offer the bounds that linear algebra gives."""
+
+    def search(self, share: float, form: Array | None = None) -> None:
+        """Search for a share of the time left, from a relaxation's form if one is given."""
+
+    def look_again(self, effort: int) -> bool:
+        """Look harder for a higher peak, and search on from it; whether there was one."""
+
+    def finish(self) -> None:
+        """Tidy the answer."""
+
+
+class NuclearGoal:
+    """The lightest decomposition, and the dual form that peaks at its atoms."""
+
+    height = 1.0
+
+    def __init__(self, job: Job) -> None:
+        self.job, self.state = job, Search(job.space, job.tensor, job.generator)
+        self.peaks, self.form = Atoms.none(job.space), job.tensor
+        self.usual_length = 4 * generic_rank(job.space)
+
+    def begin(self) -> None:
+        job, space = self.job, self.job.space
+        job.offer_proof(*nuclear_witness(space, job.tensor), job.k)
+        atoms = elementary(space, job.tensor)
+        if len(atoms) * space.size > MAX_TERM_ENTRIES:
+            raise InputError(
+                f"the tensor is too large: it compresses only to {space.size:,} entries and "
+                f"{len(atoms):,} terms, whose product is past the limit of {MAX_TERM_ENTRIES:,}"
+            )
+        job.offer_atoms(atoms)
+
+    def search(self, share: float, form: Array | None = None) -> None:
+        job, state = self.job, self.state
+        if job.closed or job.seconds_left <= 0:
+            return
+        deadline = time.monotonic() + share * job.seconds_left
+        seconds, memory = step_cost(job.space, self.usual_length)
+        job.threads.fit(60 * seconds)
+        newton = memory < job.memory and 15 * seconds < share * job.seconds_left
+        if newton and form is not None:
+            guided = Search(job.space, job.tensor, job.generator)
+            guided.atoms = state.atoms
+            if guided.start_from_form(form):
+                guided.run(deadline, steps=12, explore=False)
+                if guided.converged and (
+                    not state.converged or guided.atoms.mass < state.atoms.mass
+                ):
+                    self.state = state = guided
+                    self._offer()
+        if job.closed:
+            return
+        if not state.steps and not len(state.atoms) and (seconds > 0.03 or not newton):
+            self._descend(deadline, stages=12 if newton else 200)
+        if newton:
+            state.run(deadline)
+        self._offer()
+
+    def _descend(self, deadline: float, stages: int) -> None:
+        job, number = self.job, self.usual_length * 3 // 2
+        for number in (self.usual_length * 3 // 2, self.usual_length // 2):
+            seconds, memory = gradient_cost(job.space, number)
+            if memory < job.memory and 600 * seconds < deadline - time.monotonic():
+                break
+        if memory < job.memory and 150 * seconds < deadline - time.monotonic():
+            self.state.start(
+                *descend(job.space, job.tensor, number, stages, job.generator, deadline)
+            )
+
+    def _offer(self) -> None:
+        job, state, atoms = self.job, self.state, self.state.atoms
+        if state.converged:
+            self.peaks, self.form = atoms, state.form
+        elif len(atoms):
+            atoms = self._completed(restore(atoms, job.tensor, job.deadline))
+        job.offer_atoms(atoms)
+
+    def _completed(self, atoms: Atoms) -> Atoms:
+        """Add terms for what the atoms cannot reach, such as noise on a tensor of low rank."""
+        job, space = self.job, self.job.space
+        left = job.tensor - atoms.total()
+        if np.linalg.norm(left) > EXACT:
+            atoms = atoms.joined(elementary(space, left))
+        if len(atoms) > space.real_size:
+            return independent(atoms) if 1e-9 * len(atoms) ** 3 < job.seconds_left else job.atoms
+        return atoms
+
+    def look_again(self, effort: int) -> bool:
+        job, state = self.job, self.state
+        if not state.converged:
+            return False
+        found = state.candidates(effort)
+        if not len(found):
+            return False
+        state.scouts, mass = found.points[:, : state.starts // 2], state.atoms.mass
+        state.run(job.deadline)
+        self._offer()
+        return state.atoms.mass < mass * (1 - 1e-13)
+
+    def finish(self) -> None:
+        job = self.job
+        if len(self.peaks) and self.peaks.mass < job.atoms.mass * (1 + 1e-10):
+            job.threads.fit(0)
+            shortest = shorten(self.peaks, self.form, job.tensor, job.generator, job.deadline)
+            if len(shortest) < len(job.atoms):
+                job.offer_atoms(shortest)
+
+
+class SpectralGoal:
+    """The highest peak of the tensor's own form."""
+
+    def __init__(self, job: Job) -> None:
+        self.job, self.form = job, job.tensor
+        self.peaks, self.height = Atoms.none(job.space), -math.inf
+        self.starts = int(np.clip(0.02 / gradient_cost(job.space, 1000)[0] * 1000, 4, 100))
+
+    def begin(self) -> None:
+        job, space = self.job, self.job.space
+        job.offer_proof(job.tensor, spectral_proof(space, job.tensor), job.k)
+        if sum(side > 1 for side in space.shape) <= 2:
+            atoms = elementary(space, job.tensor)
+            job.offer_atoms(atoms.take(np.argsort(-atoms.weights)[:1]))
+        else:
+            self._climb()
+
+    def _climb(self) -> bool:
+        job, space, form = self.job, self.job.space, Form(self.job.space, self.form)
+        peaks = form.climb(space.random_points(self.starts, job.generator), 40)
+        if peaks.weights[0] < 0.99 * self.height:
+            return False
+        peaks = form.polish(
+            peaks.take(np.flatnonzero(peaks.weights >= 0.99 * peaks.weights[0])[:30])
+        )
+        higher = peaks.weights[0] > self.height * (1 + 1e-12)
+        if higher:
+            self.height = float(peaks.weights[0])
+            job.offer_atoms(peaks.take(np.arange(1)))
+        peaks = self.peaks.joined(peaks)
+        peaks = peaks.take(peaks.weights > self.height * (1 - 1e-12))
+        self.peaks = peaks.take(~np.triu(peaks.closeness(peaks) > 0.999, 1).any(axis=0))
+        return bool(higher)
+
+    def search(self, share: float, form: Array | None = None) -> None:
+        self.look_again(3)
+
+    def look_again(self, effort: int) -> bool:
+        job = self.job
+        return any(
+            [self._climb() for _ in range(effort) if job.seconds_left > 0 and not job.closed]
+        )
+
+    def finish(self) -> None:
+        """One term needs no tidying."""

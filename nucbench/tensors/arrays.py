@@ -1,0 +1,81 @@
+"""What is done alike to full arrays and to symmetric tensors kept by their distinct entries."""
+
+import math
+from collections.abc import Sequence
+from typing import cast
+
+import numpy as np
+
+from nucbench.tensors import monomials
+from nucbench.tensors.space import real_view
+from nucbench.tensors.symmetric import SymmetricTensor, Tensor, stored_entries, with_entries
+from nucbench.types import Array
+
+
+def coordinates(tensor: Tensor) -> Array:
+    """A flat vector with the tensor's inner products."""
+    if isinstance(tensor, SymmetricTensor):
+        return cast(Array, tensor.entries * monomials.scales(tensor.dimension, tensor.order))
+    return tensor.reshape(-1)
+
+
+def length(tensor: Tensor) -> float:
+    """The Hilbert-Schmidt norm, of a tensor whose squared entries do not overflow."""
+    return float(np.linalg.norm(coordinates(tensor)))
+
+
+def times_power_of_two(array: Array, exponent: int) -> Array:
+    return cast(Array, np.ldexp(real_view(array), exponent).view(array.dtype))
+
+
+def normalised(tensor: Tensor) -> tuple[Tensor, int]:
+    """The tensor over 2^e, which is exact, and the e that puts its largest number near 1."""
+    numbers = real_view(stored_entries(tensor))
+    exponent = math.frexp(max(numbers.max(), -numbers.min()))[1]
+    # Squares of ordinary magnitudes are safe, and a large tensor is better not copied.
+    if abs(exponent) < 64:
+        return tensor, 0
+    return with_entries(tensor, times_power_of_two(stored_entries(tensor), -exponent)), exponent
+
+
+def is_identity(matrix: Array) -> bool:
+    rows, columns = matrix.shape
+    return bool(rows == columns == np.count_nonzero(matrix) and (matrix.diagonal() == 1).all())
+
+
+def multiply_modes(tensor: Tensor, matrices: Sequence[Array]) -> Tensor:
+    """Multiply each mode by its matrix; a symmetric tensor takes one matrix for all."""
+    if all(map(is_identity, matrices)):
+        return tensor
+    if isinstance(tensor, SymmetricTensor):
+        return _multiply_symmetric(tensor, matrices[0])
+    array = tensor
+    for matrix in matrices:
+        # Each step works on the first mode and leaves it last.
+        array = array.reshape(matrix.shape[1], -1).T @ matrix.T
+    return array.reshape([len(matrix) for matrix in matrices])
+
+
+def _multiply_symmetric(tensor: SymmetricTensor, matrix: Array) -> SymmetricTensor:
+    """Move one index at a time from the old variables to the new, keeping both sides packed."""
+    new, old = matrix.shape
+    partial = tensor.entries[None, :]
+    for done in range(tensor.order):
+        fibres = partial[:, monomials.raised(old, tensor.order - done - 1)]
+        moved = (fibres.reshape(-1, old) @ matrix.T).reshape(len(partial), -1, new)
+        first, rest = monomials.split(new, done + 1)
+        partial = moved[rest, :, first]
+    return SymmetricTensor(new, tensor.order, partial[:, 0])
+
+
+def fibre_lengths(tensor: Tensor) -> float:
+    """The sum of the lengths of the last mode's fibres, which is at least the nuclear norm."""
+    if isinstance(tensor, SymmetricTensor):
+        repeats = monomials.multinomials(tensor.dimension, tensor.order - 1)
+        return float(repeats @ _row_lengths(tensor.fibres()))
+    return float(_row_lengths(tensor.reshape(-1, tensor.shape[-1])).sum())
+
+
+def _row_lengths(matrix: Array) -> Array:
+    rows = real_view(matrix)
+    return cast(Array, np.sqrt(np.einsum("ij,ij->i", rows, rows)))

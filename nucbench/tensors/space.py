@@ -1,0 +1,198 @@
+"""The space that a tensor lives in, in coordinates where rank-one terms have unit length."""
+
+import math
+import operator
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from itertools import accumulate, pairwise
+from typing import cast
+
+import numpy as np
+
+from nucbench.tensors import monomials
+from nucbench.types import Array, Degree
+
+
+@dataclass(frozen=True)
+class Space:
+    """Tensors spanned by v(x) = x_1^(m_1) (x) ... (x) x_G^(m_G), with a vector for each *group*.
+
+    Symmetric tensors have one group of power m, and all others m groups of power 1. A tensor's
+    *coordinates* are its distinct entries times sqrt(multinomial), which keeps inner products. A
+    *point* is a column that stacks a unit vector for each group.
+    """
+
+    dimensions: tuple[int, ...]
+    powers: Degree
+    field: str
+
+    @cached_property
+    def is_complex(self) -> bool:
+        return self.field == "complex"
+
+    @cached_property
+    def dtype(self) -> type:
+        return np.complex128 if self.is_complex else np.float64
+
+    @cached_property
+    def order(self) -> int:
+        return sum(self.powers)
+
+    @cached_property
+    def symmetric(self) -> bool:
+        return len(self.powers) == 1
+
+    @cached_property
+    def signed(self) -> bool:
+        """Whether weights need signs, as no vector can absorb one."""
+        return self.symmetric and not self.is_complex and self.order % 2 == 0
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        return self.dimensions * self.order if self.symmetric else self.dimensions
+
+    @cached_property
+    def size(self) -> int:
+        """The number of coordinates."""
+        return size(self.dimensions, self.powers)
+
+    @cached_property
+    def real_size(self) -> int:
+        return self.size * (2 if self.is_complex else 1)
+
+    @cached_property
+    def freedom(self) -> int:
+        """The real dimension of the set of rank-one tensors."""
+        return (sum(self.dimensions) - len(self.dimensions) + 1) * (2 if self.is_complex else 1)
+
+    @cached_property
+    def groups(self) -> tuple[slice, ...]:
+        """The rows of a point that belong to each group."""
+        return tuple(slice(*ends) for ends in pairwise(accumulate(self.dimensions, initial=0)))
+
+    @cached_property
+    def slots(self) -> tuple[int, ...]:
+        """The dimensions that a polynomial's ``Degree`` refers to: groups, then any conjugates."""
+        return self.dimensions * (2 if self.is_complex else 1)
+
+    @cached_property
+    def form_degree(self) -> Degree:
+        return self.powers + (0,) * (len(self.slots) - len(self.powers))
+
+    @cached_property
+    def halves(self) -> tuple[Degree, Degree]:
+        """The degrees of the rows and columns of a flattening that is cheap to build."""
+        if self.symmetric:
+            return (self.order - 1,), (1,)
+        sizes = list(accumulate(self.dimensions, operator.mul))
+        cut = min(range(1, self.order), key=lambda c: sizes[c - 1] + sizes[-1] // sizes[c - 1])
+        rows = tuple(int(mode < cut) for mode in range(self.order))
+        return rows, tuple(1 - part for part in rows)
+
+    @property
+    def scales(self) -> Array:
+        """Coordinates divided by entries."""
+        if self.symmetric:
+            return monomials.scales(self.dimensions[0], self.order)
+        return np.ones(1)
+
+    def lowered(self, *groups: int) -> Degree:
+        """The powers, less one for each mention of a group."""
+        return tuple(power - groups.count(g) for g, power in enumerate(self.powers))
+
+    def evaluate(self, points: Array, degree: Degree | None = None) -> Array:
+        """The scaled monomials of a degree at each point, as columns; v(x) by default."""
+        parts = []
+        for slot, power in enumerate(self.powers if degree is None else degree):
+            if power:
+                vectors = points[self.groups[slot % len(self.groups)]]
+                vectors = vectors.conj() if slot >= len(self.groups) else vectors
+                parts.append(monomials.evaluate(vectors, power))
+        return reduce(_khatri_rao, parts) if parts else np.ones((1, points.shape[1]), points.dtype)
+
+    def flatten(self, coordinates: Array, columns: Degree) -> Array:
+        """The flattening F with vdot(tensor, v(x)) = v_rows(x)^T conj(F) v_columns(x)."""
+        rows = tuple(power - part for power, part in zip(self.powers, columns, strict=True))
+        if not self.symmetric:
+            axes = np.argsort(columns, kind="stable")
+            array = coordinates.reshape(self.dimensions).transpose(axes)
+            return array.reshape(size(self.dimensions, rows), -1)
+        positions, weights = product_table(self.dimensions, rows, columns)
+        return cast(
+            Array, coordinates[positions] * weights.astype(coordinates.real.dtype, copy=False)
+        )
+
+    def unflatten(self, matrix: Array, columns: Degree) -> Array:
+        """The adjoint of ``flatten``, which is also its left inverse."""
+        if not self.symmetric:
+            axes = np.argsort(columns, kind="stable")
+            array = matrix.reshape([self.dimensions[axis] for axis in axes])
+            return array.transpose(np.argsort(axes)).ravel()
+        return multiply_out(self.dimensions, (self.order - columns[0],), columns, matrix)
+
+    def normalise(self, points: Array) -> Array:
+        """Scale each group's vectors to unit length."""
+        lengths = self.lengths(points)
+        return cast(Array, points / np.repeat(np.maximum(lengths, 1e-30), self.dimensions, axis=0))
+
+    def lengths(self, points: Array) -> Array:
+        """The length of each group's vector, one group a row."""
+        squares = (points * points.conj()).real
+        return np.stack([np.sqrt(squares[group].sum(axis=0)) for group in self.groups])
+
+    def random_points(self, number: int, generator: np.random.Generator) -> Array:
+        width = number * (2 if self.is_complex else 1)
+        return self.normalise(
+            generator.standard_normal((sum(self.dimensions), width)).view(self.dtype)
+        )
+
+    def overlaps(self, left: Array, right: Array) -> Array:
+        """The matrix of vdot(v(x), v(y)) for x in ``left`` and y in ``right``."""
+        pairs = zip(self.groups, self.powers, strict=True)
+        return cast(Array, math.prod((left[g].conj().T @ right[g]) ** power for g, power in pairs))
+
+
+def _khatri_rao(left: Array, right: Array) -> Array:
+    product = left[:, None, :] * right[None, :, :]
+    return cast(Array, product.reshape(len(left) * len(right), left.shape[1]))
+
+
+def size(dimensions: tuple[int, ...], degree: Degree) -> int:
+    """The number of monomials of a degree."""
+    return math.prod(map(monomials.count, dimensions, degree))
+
+
+@monomials.table
+def product_table(dimensions: tuple[int, ...], left: Degree, right: Degree) -> tuple[Array, Array]:
+    """Positions and weights with v_left[a] v_right[b] = weights[a, b] v[positions[a, b]].
+
+    The squared weights of each position add up to 1.
+    """
+    if len(dimensions) == 1:
+        n, total = dimensions[0], left[0] + right[0]
+        positions = monomials.products(n, left[0], right[0])
+        weights = np.outer(monomials.scales(n, left[0]), monomials.scales(n, right[0]))
+        weights /= monomials.scales(n, total)[positions]
+        return positions, weights
+    outer, outer_weights = product_table(dimensions[:-1], left[:-1], right[:-1])
+    inner, inner_weights = product_table(dimensions[-1:], left[-1:], right[-1:])
+    stride = monomials.count(dimensions[-1], left[-1] + right[-1])
+    shape = (outer.shape[0] * inner.shape[0], -1)
+    positions = outer.astype(np.intp)[:, None, :, None] * stride + inner[None, :, None, :]
+    weights = outer_weights[:, None, :, None] * inner_weights[None, :, None, :]
+    return positions.reshape(shape), weights.reshape(shape)
+
+
+def multiply_out(dimensions: tuple[int, ...], left: Degree, right: Degree, matrix: Array) -> Array:
+    """The scaled coefficients of the polynomial v_left^T matrix v_right."""
+    positions, weights = product_table(dimensions, left, right)
+    terms = (matrix * weights).ravel()
+    sums = np.bincount(positions.ravel(), terms.real)
+    return (
+        sums + 1j * np.bincount(positions.ravel(), terms.imag) if np.iscomplexobj(terms) else sums
+    )
+
+
+def real_view(array: Array) -> Array:
+    """Complex numbers as pairs of real ones along the last axis; a real array as it is."""
+    return np.ascontiguousarray(array).view(array.real.dtype)

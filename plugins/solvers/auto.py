@@ -1,0 +1,59 @@
+"""The solver that hands each program to the backend expected to be quickest."""
+
+import math
+import time
+from dataclasses import replace
+
+from nucbench.conic.program import Budget, ConicProgram, ConicSolution, Cost, ProgramSize
+from nucbench.hooks import Solver, hookimpl
+from nucbench.registry import options, registry
+
+STALL = 2500
+"""Steps after which a solver gives way to the next one, if there is one."""
+
+
+def _ranked(size: ProgramSize, budget: Budget) -> list[tuple[Cost, Solver]]:
+    """Installed solvers that can estimate their cost: those that fit first, then by time."""
+    costs = [
+        (solver.estimate(size, budget), solver)
+        for solver in registry().solvers.values()
+        if solver.estimate not in (None, estimate)
+        and solver.estimate
+        and not (solver.missing and solver.missing())
+    ]
+    return sorted(costs, key=lambda pair: (pair[0].obstacle(budget) is not None, pair[0].seconds))
+
+
+def estimate(size: ProgramSize, budget: Budget) -> Cost:
+    ranked = [cost for cost, _ in _ranked(size, budget)]
+    return next((cost for cost in ranked if cost.memory <= budget.memory), ranked[0])
+
+
+def solve(program: ConicProgram, budget: Budget) -> ConicSolution:
+    """Try a second solver if the first one fails, or its recomputed residuals show a stall."""
+    deadline, ranked = time.monotonic() + budget.seconds, _ranked(program.size, budget)
+    limit = min(budget.seconds / 2, 30 * ranked[0][0].seconds + 1)
+    reserves = [pair for pair in ranked[1:2] if pair[0].seconds < limit]
+    found: list[tuple[float, ConicSolution]] = []
+    for position, (cost, solver) in enumerate([ranked[0], *reserves]):
+        left = replace(budget, seconds=deadline - time.monotonic())
+        if found and (found[0][0] <= max(100 * budget.accuracy, 1e-7) or cost.obstacle(left)):
+            break
+        followed = position < len(reserves)
+        capped = followed and options(solver.solve).get("max_iterations", 0) > STALL
+        try:
+            solution = solver.solve(program, left, **({"max_iterations": STALL} if capped else {}))
+        except Exception:
+            if followed or found:
+                continue
+            raise
+        error = program.error(solution)
+        found.append(
+            (math.inf if math.isnan(error) else error, replace(solution, solver=solver.name))
+        )
+    return min(found, key=lambda pair: pair[0])[1]
+
+
+@hookimpl
+def nucbench_solvers() -> list[Solver]:
+    return [Solver("auto", "the backend of least estimated time that fits", solve, estimate)]
