@@ -44,6 +44,11 @@ def test_a_sum_of_high_powers_loads_as_its_distinct_entries(suffix, tmp_path):
     assert_allclose(load(tmp_path / f"a{suffix}").entries, expected)
 
 
+def test_complex_weights_with_real_factors(tmp_path):
+    np.savez(tmp_path / "a.npz", weights=[2j, 0], factor_0=[[1, 5], [3, 5]], factor_1=[[2, 5]])
+    assert_allclose(load(tmp_path / "a.npz"), [[4j], [12j]])
+
+
 def test_bad_paths_are_refused_up_front(tmp_path):
     (tmp_path / "folder.npz").mkdir()
     (tmp_path / "file").touch()
