@@ -74,7 +74,6 @@ def nucbench_case_handlers():
             fits=lambda shape, field: field == "real",
             least_order=lambda m: (m + 1) // 2,
             relaxation=two_measures,
-            priority=-1,
         )
     ]
 

@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from nucbench.reports import numbers
+from nucbench.settings import Settings
 from nucbench.sweeps.job import Job
 from nucbench.sweeps.worker import Outcome
 
@@ -27,8 +28,13 @@ def status(message: str = "") -> None:
 def name(job: Job) -> str:
     """A short name for a job in a message."""
     label = job.label if len(job.label) <= 60 else f"{job.label[:57]}..."
-    solver = "" if job.settings.solver == "auto" else f" solver={job.settings.solver}"
-    return label + (f" field={job.facts.field}" if job.facts else "") + solver
+    settings = job.settings
+    chosen = {"field": job.facts.field} if job.facts else {}
+    for key in ("norm", "method", "solver", "k", "seed"):
+        if getattr(settings, key) != getattr(Settings, key):
+            chosen[key] = getattr(settings, key)
+    chosen |= {f"solver.{key}": value for key, value in settings.solver_options.items()}
+    return " ".join([label, *(f"{key}={value}" for key, value in chosen.items())])
 
 
 def running(count: str, job: Job, outcome: Outcome) -> None:

@@ -76,6 +76,8 @@ def run(arguments: Arguments, words: Sequence[str], worker: Worker) -> int:
             execution.run_launched(worker, launch, place)
         else:
             execution.run_serially(worker)
+        worker.stop()
+        storage.update_tables(folder)
     except (KeyboardInterrupt, OSError):
         worker.stop()
         with suppress(OSError):
@@ -85,8 +87,6 @@ def run(arguments: Arguments, words: Sequence[str], worker: Worker) -> int:
             f"out={shlex.quote(str(folder.path))} runs the rest"
         )
         raise
-    worker.stop()
-    storage.update_tables(folder)
     return _conclude(folder, jobs, execution, export)
 
 

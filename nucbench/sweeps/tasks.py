@@ -1,13 +1,15 @@
 """What runs in the worker process: building a job's tensor, and computing its norm."""
 
+import builtins
 import dataclasses
 import inspect
 import json
+import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, Self, cast
 
 from nucbench import api
 from nucbench.errors import InputError
@@ -69,8 +71,32 @@ def check(report: Report, jobs: Sequence[Job], places: Sequence[Path]) -> list[T
 
 def solve(report: Report, path: Path, settings: Settings) -> Result:
     """The norm of a stored tensor."""
-    problem = api.prepare(arrays.load_tensor(path), settings)
-    return _light(api.solve(problem, lambda result: report(_light(result))))
+    tensor = arrays.load_tensor(path)
+    with _ImportClock() as imports:
+        problem = api.prepare(tensor, settings)
+        imports.seconds = 0.0
+        result = api.solve(problem, lambda result: report(_light(result)))
+    return dataclasses.replace(_light(result), time=max(result.time - imports.seconds, 0.0))
+
+
+class _ImportClock:
+    """Times the imports that backends put off until first use, which are no part of a job."""
+
+    def __enter__(self) -> Self:
+        self.seconds, self._import = 0.0, builtins.__import__
+        builtins.__import__ = self._timed
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        builtins.__import__ = self._import
+
+    def _timed(self, *arguments: Any, **keywords: Any) -> Any:
+        before, began = self.seconds, time.monotonic()
+        try:
+            return self._import(*arguments, **keywords)
+        finally:
+            # An import's time holds that of the imports within it.
+            self.seconds = before + time.monotonic() - began
 
 
 def _light(result: Result) -> Result:

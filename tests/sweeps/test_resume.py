@@ -1,0 +1,62 @@
+"""What makes two jobs the same, and what a sweep does with a folder that has results."""
+
+import dataclasses
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from nucbench.cli.main import main
+from nucbench.settings import Settings
+from nucbench.sweeps.job import Job, TensorFacts
+
+JOB = Job("ghz", {"n": 2}, Settings(), "ghz", facts=TensorFacts("0", (2, 2), "real", "real_even"))
+OTHER_SETTINGS = {
+    "norm": "spectral",
+    "tol": 1e-7,
+    "k": 2,
+    "method": "paper",
+    "solver": "scs",
+    "case": "nonsymmetric",
+    "compress": False,
+    "time_limit": 1,
+    "memory_limit": 1,
+    "seed": 1,
+    "solver_options": {"x": 1},
+    "case_options": {"x": 1},
+}
+
+
+def test_every_setting_is_part_of_the_identity():
+    assert {*OTHER_SETTINGS, "field"} == {field.name for field in dataclasses.fields(Settings)}
+    changes = [{"settings": Settings(**{key: value})} for key, value in OTHER_SETTINGS.items()]
+    changes += [{"facts": dataclasses.replace(JOB.facts, digest="1")}, {"options": {"n": 3}}]
+    changes += [{"facts": dataclasses.replace(JOB.facts, field="complex")}, {"repeat": 2}]
+    changes += [{"threads": 1}, {"experiment": "paper"}, {"group": "small"}, {}]
+    assert len({dataclasses.replace(JOB, **change).id for change in changes}) == len(changes)
+
+
+def test_a_job_survives_its_trip_to_a_launcher():
+    assert Job.from_json(JOB.to_json()).id == JOB.id
+
+
+def test_a_folder_is_added_to_and_a_changed_file_is_solved_again(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    path, out = "é, ${a} [1..2].npy", "out ${b},c"
+
+    def sweep(*words):
+        assert main(["tensor=file", f"path={path}", f"out={out}", *words]) == 0
+        return pd.read_parquet(tmp_path / out / "norms.parquet")
+
+    np.save(path, np.array([[3.0, 0, 0], [0, 4, 0]]))
+    first = sweep()
+    assert "found shape 2x3, field real, case nonsymmetric" in capsys.readouterr().err
+    second = sweep("seed=0,1", "time_limit=300.0", "field=real")
+    assert len(second) == 2 and second[:1].equals(first)
+
+    np.save(path, np.array([[3.0, 0, 0], [0, 5, 0]]))
+    third = sweep()
+    assert list(third["norm"]) == pytest.approx([7, 7, 8]) and third[:2].equals(second)
+    fourth = sweep("rerun=true")
+    assert fourth[:2].equals(second) and list(fourth["job_id"]) == list(third["job_id"])
+    assert fourth["time"][2] != third["time"][2]

@@ -1,0 +1,129 @@
+"""Real signals and a misbehaving plugin: nothing finished is lost, and nothing is left running."""
+
+import json
+import os
+import resource
+import signal
+
+import pandas as pd
+import psutil
+import pytest
+
+from nucbench.cli.main import main
+from nucbench.sweeps.storage import read_tables
+from tests.cli.command import COS_FAMILY, alive, run, start, wait_until
+
+UNRULY = ("tensor=cos_family", "n=3", "method=reduced", "solver=unruly", "out=out")
+
+
+def by_act(folder):
+    norms = pd.read_parquet(folder / "out" / "norms.parquet")
+    return norms.set_index(norms["solver_options"].map(lambda text: json.loads(text)["act"]))
+
+
+def test_each_misdeed_costs_one_row_and_is_tried_again(tmp_path, unruly):
+    acts = "solver.act=chatter,hang,segfault,exit,hog,raise,behave"
+    words = (*UNRULY, acts, "time_limit=2", "memory_limit=0.2")
+    out, err = run(tmp_path, *words, paths=unruly, status=1)
+    rows = by_act(tmp_path)
+    assert rows["stop_reason"].to_dict() == {
+        "chatter": "gap_closed",
+        "hang": "time_limit",
+        "segfault": "crashed",
+        "exit": "crashed",
+        "hog": "memory_limit",
+        "raise": "error",
+        "behave": "gap_closed",
+    }
+    killed = rows.loc[["hang", "segfault", "exit", "hog"]]
+    assert (killed["status"] == "bounded").all()
+    assert (killed["lower"] < COS_FAMILY[3] + 1e-4).all()
+    assert (killed["upper"] > COS_FAMILY[3] - 1e-4).all()
+    assert rows.loc["raise", "status"] == "failed"
+    assert rows.loc["raise", "message"] == "RuntimeError: no luck today"
+    assert rows.loc["hog", "peak_memory_mb"] > 200 + rows.loc["behave", "peak_memory_mb"] / 2
+    assert "signal 11" in err
+    assert "chatter\n" in err and "\nchatter\n" not in f"\n{out}"
+    assert not any(map(alive, hung_processes(tmp_path)))
+    assert main(["verify", str(tmp_path / "out")]) == 0
+
+    (tmp_path / "mended").touch()
+    _, err = run(tmp_path, *words, paths=unruly)
+    again = by_act(tmp_path)
+    assert "2 of 7 jobs are already there" in err
+    assert list(again.index) == list(rows.index) and (again["status"] == "certified").all()
+    assert again.loc["behave", "time"] == rows.loc["behave", "time"]
+
+
+def hung_processes(folder):
+    pids = map(int, (folder / "pids").read_text().split())
+    return [psutil.Process(pid) for pid in pids if psutil.pid_exists(pid)]
+
+
+@pytest.mark.parametrize(
+    ("number", "launcher"),
+    [
+        (signal.SIGINT, "basic"),
+        (signal.SIGKILL, "basic"),
+        (signal.SIGKILL, "joblib"),
+        pytest.param(signal.SIGTERM, "basic", marks=pytest.mark.slow),
+        pytest.param(signal.SIGINT, "joblib", marks=pytest.mark.slow),
+        pytest.param(signal.SIGINT, "submitit_local", marks=pytest.mark.slow),
+        pytest.param(signal.SIGKILL, "submitit_local", marks=pytest.mark.slow),
+    ],
+)
+def test_a_signal_keeps_finished_jobs_and_leaves_no_process(tmp_path, unruly, number, launcher):
+    words = (*UNRULY, "solver.act=behave,chatter,hang", f"hydra/launcher={launcher}")
+    table = tmp_path / "out" / "norms.parquet"
+    # A shell ignores Ctrl-C for what it runs in the background, as it may run these tests.
+    restore = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    with start(tmp_path, *words, paths=unruly, process_group=0, **restore) as process:
+        try:
+            wait_until(lambda: (tmp_path / "pids").exists() and table.exists())
+            wait_until(lambda: len(pd.read_parquet(table)) == 2)
+            family = psutil.Process(process.pid).children(recursive=True)
+        finally:
+            os.killpg(process.pid, number)
+        _, err = process.communicate(timeout=60)
+    assert set(hung_processes(tmp_path)) <= set(family)
+    wait_until(lambda: not any(map(alive, family)), 10)
+    assert list(read_tables(tmp_path / "out").norms["status"]) == ["certified"] * 2
+    if number != signal.SIGKILL:
+        assert process.returncode == 128 + number
+        assert "stopped at [2/3]" in err and "Traceback" not in err
+
+
+def test_a_full_disk_keeps_finished_jobs(tmp_path):
+    def limit_file_size():
+        # A job's file fits, and norms.parquet does not.
+        resource.setrlimit(resource.RLIMIT_FSIZE, (11_000, 11_000))
+
+    words = ("tensor=cos_family", "n=2..3", "out=out")
+    _, err = run(tmp_path, *words, status=1, preexec_fn=limit_file_size)
+    assert "File too large" in err and "out=" in err
+    assert not list(tmp_path.rglob("*.partial")) and not list(tmp_path.rglob("*.parquet"))
+    kept = len(read_tables(tmp_path / "out").norms)
+    assert main(["verify", str(tmp_path / "out")]) == 0
+    _, err = run(tmp_path, *words)
+    assert f"{kept} of 2 jobs are already there" in err
+    assert list(pd.read_parquet(tmp_path / "out" / "norms.parquet")["n"]) == [2, 3]
+
+
+def test_a_generator_that_fails_costs_its_rows_and_a_tensor_is_built_once(tmp_path, unruly):
+    words = ("tensor=unruly", "act=exit,behave,raise", "tensor.tol=2", "seed=0,1", "out=out")
+    run(tmp_path, *words, paths=unruly, status=1)
+    norms = read_tables(tmp_path / "out").norms
+    assert list(norms["stop_reason"][::2]) == ["crashed", "gap_closed", "error"]
+    assert list(norms["norm"].dropna()) == pytest.approx([5, 5])
+    assert (tmp_path / "built").read_text() == "behave\n"
+    assert len(list((tmp_path / "out" / "tensors").iterdir())) == 1
+
+
+def test_two_sweeps_into_one_folder_lose_no_row(tmp_path):
+    seeds = ("seed=0..19", "seed=15..34")
+    sweeps = [start(tmp_path, "tensor=random", "shape=2x2", one, "out=out") for one in seeds]
+    for sweep in sweeps:
+        out, err = sweep.communicate(timeout=300)
+        assert sweep.returncode == 0 and len(out.splitlines()) == 21, err
+    assert sorted(pd.read_parquet(tmp_path / "out" / "norms.parquet")["seed"]) == list(range(35))
+    assert main(["verify", str(tmp_path / "out")]) == 0
