@@ -5,13 +5,12 @@ import math
 import numpy as np
 from flint import arb, ctx
 
-from nucbench.certificates.certificate import Certificate
+from nucbench.certificates.certificate import Certificate, Interval
 from nucbench.decompositions.decomposition import Decomposition
 from nucbench.exact.balls import balls, length, quotient_down, round_up, singular_value
 from nucbench.exact.proofs import form_bound
 from nucbench.exact.tensors import Packed, lift, sum_of_terms
 from nucbench.exact.validation import validate
-from nucbench.result import Interval
 from nucbench.tensors.symmetric import SymmetricTensor, Tensor
 from nucbench.types import Array
 
