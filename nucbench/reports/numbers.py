@@ -45,8 +45,10 @@ def norm_text(lower: float, upper: float, status: str, most_digits: int = MOST_D
     return digits or interval(lower, upper)
 
 
-def gap_text(gap: float) -> str:
+def gap_text(gap: float | None) -> str:
     """A relative gap to two digits, rounded up."""
+    if gap is None:
+        return "-"
     value = Context(prec=2, rounding=ROUND_CEILING).create_decimal(Decimal(gap))
     return "-" if value.is_nan() else f"{float(value):.1e}"
 
@@ -55,3 +57,15 @@ def component_text(number: complex, with_imaginary: bool, decimals: int = 6) -> 
     """One entry of a unit vector, with no negative zero."""
     real, imaginary = (round(part, decimals) + 0.0 for part in (number.real, number.imag))
     return f"{real:.{decimals}f}" + (f"{imaginary:+.{decimals}f}i" if with_imaginary else "")
+
+
+def seconds_text(seconds: float | None) -> str:
+    """To the millisecond, or to two digits if it is less."""
+    if seconds is None:
+        return "-"
+    return f"{seconds:.3f}" if seconds >= 0.001 or not seconds else f"{seconds:.1e}"
+
+
+def ratio_text(ratio: float) -> str:
+    """Three digits, or a whole number if it has more."""
+    return f"{ratio:.0f}" if ratio >= 99.95 else rounded(ratio, 3)

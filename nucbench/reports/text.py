@@ -1,109 +1,81 @@
-"""Plain-text tables: what the command prints after a sweep."""
+"""Plain text: what the command prints after a sweep, and the default format of a report."""
 
-import json
+import textwrap
+import unicodedata
 from collections.abc import Collection, Mapping, Sequence
-from typing import Any
 
-from nucbench.reports import numbers
-from nucbench.sweeps.storage import Tables, records
+from nucbench.reports import contents, jobs, norms, numbers
+from nucbench.reports.document import Report, Table, printable
+from nucbench.reports.document import cell as cell
+from nucbench.reports.jobs import Row
+from nucbench.sweeps.storage import Tables
 
-Row = Mapping[str, Any]
-
-# Columns of norms.parquet that are shown, under these headings, where they tell rows apart.
-_SETTINGS = {
-    "experiment": "experiment",
-    "group": "group",
-    "tensor": "tensor",
-    "norm_kind": "kind",
-    "method": "method",
-    "requested_case": "case",
-    "requested_solver": "solver",
-    "compress": "compress",
-    "tol": "tol",
-    "time_limit": "time_limit",
-    "memory_limit": "memory_limit",
-    "seed": "seed",
-    "threads": "threads",
-    "repeat": "repeat",
-}
-_NUMERIC = {"n", "m", "norm", "k", "length", "time", "gap", "term", "weight", "seed"}
+_PROSE_WIDTH = 100
 
 
 def sweep_summary(tables: Tables) -> str:
     """All that a sweep prints, given the rows of its own jobs."""
-    rows = records(tables.norms)
-    parts = [norms_table(rows)]
+    rows = jobs.rows_of(tables)
+    if contents.has_view(rows):
+        parts = [_titled(found) for found in contents.tables(rows)]
+    else:
+        parts = [table(norms.setting_columns(rows) | norms.result_columns(rows), norms.NUMERIC)]
     if len(rows) == 1 and rows[0]["length"]:
-        parts.append(decomposition_table(rows[0], records(tables.decompositions)))
+        parts.append(_unit_terms(rows[0]))
     return "\n\n".join(parts)
+
+
+def render(report: Report) -> str:
+    parts = [_titled(found) for found in report.tables]
+    for display in report.displays:
+        lines = [f"  {line}".rstrip() for line in display.lines]
+        parts.append("\n".join([printable(display.title), display.sentence, *lines]))
+    return "\n\n".join([*parts, "\n".join(map(_paragraph, report.sources))]) + "\n"
 
 
 def table(columns: Mapping[str, Sequence[str]], right: Collection[str] = ()) -> str:
     """Columns under their headings, flush left but for those named in ``right``."""
+    return "\n".join("  ".join(line).rstrip() for line in aligned(columns, right))
+
+
+def aligned(columns: Mapping[str, Sequence[str]], right: Collection[str]) -> list[tuple[str, ...]]:
+    """The headings and then each row, with every cell padded to its column's width."""
     padded = []
     for heading, cells in columns.items():
         texts = [printable(text) for text in (heading, *cells)]
-        width = max(map(len, texts))
-        padded.append([t.rjust(width) if heading in right else t.ljust(width) for t in texts])
-    return "\n".join("  ".join(line).rstrip() for line in zip(*padded, strict=True))
+        widths = [_width(text) for text in texts]
+        widest = max(widths)
+        pairs = [(text, " " * (widest - width)) for text, width in zip(texts, widths, strict=True)]
+        padded.append([pad + text if heading in right else text + pad for text, pad in pairs])
+    return list(zip(*padded, strict=True))
 
 
-def printable(text: str) -> str:
-    """Users' text on one line, with no control character for a terminal to obey."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+def _width(text: str) -> int:
+    """On a terminal an accent takes no cell, and a Chinese character takes two."""
+    if text.isascii():
+        return len(text)
+    spacing = [c for c in text if not unicodedata.combining(c)]
+    return sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in spacing)
 
 
-def cell(value: object) -> str:
-    """A value as it is typed on the command line, or a dash if there is none."""
-    if isinstance(value, bool):
-        return str(value).lower()
-    return "-" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
+def _titled(found: Table) -> str:
+    body = table(found.columns, found.numeric)
+    return "\n".join([printable(found.title), body, *map(_paragraph, found.notes)])
 
 
-def distinguishing_columns(rows: Sequence[Row]) -> dict[str, list[str]]:
-    """The settings and plugin options that differ between rows, then the size and the field."""
-    columns = {heading: [cell(row[name]) for row in rows] for name, heading in _SETTINGS.items()}
-    for name, prefix in (("options", ""), ("solver_options", "solver."), ("case_options", "case.")):
-        given = [json.loads(row[name]) for row in rows]
-        for key in dict.fromkeys(key for options in given for key in options):
-            columns[prefix + key] = [cell(options.get(key)) for options in given]
-    if any(row["requested_k"] not in (None, row["k"]) for row in rows):
-        columns["requested_k"] = [cell(row["requested_k"]) for row in rows]
-    columns = {heading: cells for heading, cells in columns.items() if len(set(cells)) > 1}
-    if all(row["n"] or not row["shape"] for row in rows):
-        for name in ("n", "m"):
-            # A generator's own n need not be the tensor's side, as with matmul.
-            cells = [cell(json.loads(row["options"]).get(name, row[name])) for row in rows]
-            columns.pop(name, None)
-            if name == "n" or len(set(cells)) > 1:
-                columns[name] = cells
-    else:
-        columns["shape"] = [cell(row["shape"]) for row in rows]
-    return columns | {"field": [cell(row["field"]) for row in rows]}
+def _paragraph(text: str) -> str:
+    return textwrap.fill(
+        printable(text), _PROSE_WIDTH, break_long_words=False, break_on_hyphens=False
+    )
 
 
-def norms_table(rows: Sequence[Row]) -> str:
-    """The paper's table, with the gap and the status."""
-    columns = distinguishing_columns(rows) | {
-        "norm": [numbers.norm_text(row["lower"], row["upper"], row["status"]) for row in rows],
-        "k": [cell(row["k"]) for row in rows],
-        "length": [cell(row["length"]) for row in rows],
-        "time": ["-" if row["time"] is None else f"{row['time']:.3f}" for row in rows],
-        "gap": ["-" if row["gap"] is None else numbers.gap_text(row["gap"]) for row in rows],
-        "status": [row["status"] for row in rows],
-    }
-    if any(row["status"] != "certified" for row in rows):
-        columns["stop_reason"] = [row["stop_reason"] for row in rows]
-    return table(columns, _NUMERIC)
-
-
-def decomposition_table(row: Row, terms: Sequence[Row]) -> str:
+def _unit_terms(row: Row) -> str:
     """A job's weights and unit vectors, a line for each term and mode that differs."""
     order, with_imaginary = row["m"], row["field"] == "complex"
     names = ["u"] if row["symmetric"] else [f"u{mode + 1}" for mode in range(order)]
     product = f"u^{order}" if row["symmetric"] else " (x) ".join(names)
     columns: dict[str, list[str]] = {"term": [], "weight": [], "vector": []}
-    for term in terms:
+    for term in row["terms"]:
         for mode, name in enumerate(names):
             parts = zip(term["vectors_real"][mode], term["vectors_imag"][mode], strict=True)
             entries = [numbers.component_text(complex(*part), with_imaginary) for part in parts]
@@ -113,4 +85,4 @@ def decomposition_table(row: Row, terms: Sequence[Row]) -> str:
             columns["vector"].append(f"{name} = ({vector})")
     spectral = row["norm_kind"] == "spectral"
     title = "The best rank-one term is" if spectral else "The tensor is the sum of"
-    return f"{title} weight * {product}:\n{table(columns, _NUMERIC)}"
+    return f"{title} weight * {product}:\n{table(columns, ('term', 'weight'))}"

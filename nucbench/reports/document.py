@@ -1,0 +1,75 @@
+"""The parts of a report, in no particular format. Their text is plain: each format escapes it."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+
+LONGEST_NAME = 160
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: Mapping[str, Sequence[str]]
+    numeric: Collection[str] = ()
+    """The headings of the columns that hold numbers, and so no text of a user's."""
+    notes: Sequence[str] = ()
+    summarised: Collection[str] = ()
+    """Columns that a note sums up, and that a printed page can do without."""
+    norm_kind: str = "nuclear"
+
+    @property
+    def rows(self) -> list[tuple[str, ...]]:
+        return list(zip(*self.columns.values(), strict=True))
+
+
+@dataclass(frozen=True)
+class Formula:
+    """Mathematics, as lines of plain text and of LaTeX."""
+
+    text: Sequence[str]
+    latex: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Display:
+    """A decomposition: a sentence on it, its formula, and the lines that list its vectors."""
+
+    title: str
+    sentence: str
+    formula: Formula
+    vectors: Sequence[str] = ()
+
+    @property
+    def lines(self) -> list[str]:
+        return [*self.formula.text, *([""] if self.vectors else []), *self.vectors]
+
+
+@dataclass(frozen=True)
+class Report:
+    tables: Sequence[Table]
+    displays: Sequence[Display] = ()
+    sources: Sequence[str] = ()
+    """A sentence for each folder: where and with what its jobs were run."""
+
+
+def printable(text: str) -> str:
+    """Users' text on one line, with no control character for a terminal to obey."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
+def shortened(text: str, longest: int = LONGEST_NAME) -> str:
+    """Without its middle if it is too long, as paths differ at their ends."""
+    return text if len(text) <= longest else f"{text[: longest // 2]}...{text[3 - longest // 2 :]}"
+
+
+def cell(value: object) -> str:
+    """A value as it is typed on the command line, or a dash if there is none."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float) and float(f"{value:g}") == value:
+        return f"{value:g}"
+    return "-" if value is None else str(value)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"

@@ -1,0 +1,139 @@
+"""Draw plots with matplotlib, and save them with no screen and no global state."""
+
+import io
+import math
+import textwrap
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from matplotlib import style, ticker
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.figure import Figure
+
+from nucbench.reports.document import printable, shortened
+
+MOST_CURVES = 8
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999")
+_MARKERS = "os^Dv<>p"
+_DASHES = ("-", "--", "-.", ":")
+_STYLE = {"text.parse_math": False, "font.size": 9, "pdf.fonttype": 42, "svg.hashsalt": "nucbench"}
+_UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
+
+
+@dataclass(frozen=True)
+class Curve:
+    label: str
+    x: Sequence[float]
+    y: Sequence[float]
+    hollow: Sequence[bool] = ()
+
+
+@dataclass(frozen=True)
+class Panel:
+    title: str
+    x_label: str
+    y_label: str
+    curves: Sequence[Curve]
+
+
+@dataclass(frozen=True)
+class Plot:
+    name: str
+    title: str
+    caption: str
+    kind: Literal["time", "bounds", "profile"]
+    panels: Sequence[Panel]
+
+
+def image(plots: Sequence[Plot], suffix: str) -> bytes:
+    """The plots as one file: a PDF has a page for each, and other formats stack them."""
+    file = io.BytesIO()
+    with style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        if suffix == "pdf":
+            with PdfPages(file, metadata=_UNDATED[suffix]) as pages:
+                for plot in plots:
+                    pages.savefig(_figure([plot]))
+        else:
+            _figure(plots).savefig(file, format=suffix, dpi=150, metadata=_UNDATED[suffix])
+    return file.getvalue()
+
+
+def _grid(plot: Plot) -> tuple[int, int, float, float]:
+    """Its rows and columns of panels, and its width and height in inches."""
+    small = plot.kind == "bounds" and len(plot.panels) > 2
+    across = min(len(plot.panels), 3 if small else 2)
+    down = math.ceil(len(plot.panels) / across)
+    return down, across, 10 if across > 1 else 6.4, down * (2.7 if small else 4.2)
+
+
+def _figure(plots: Sequence[Plot]) -> Figure:
+    grids = [_grid(plot) for plot in plots]
+    heights = [grid[3] for grid in grids]
+    figure = Figure((max(grid[2] for grid in grids), sum(heights)), layout="constrained")
+    parts = figure.subfigures(len(plots), squeeze=False, height_ratios=heights)
+    for part, plot, (down, across, _, _) in zip(parts.flat, plots, grids, strict=True):
+        for place, panel in enumerate(plot.panels, 1):
+            _draw(part.add_subplot(down, across, place), panel, plot.kind)
+    return figure
+
+
+def _wrapped(text: str, width: int) -> str:
+    return textwrap.fill(shortened(printable(text), 2 * width), width)
+
+
+def _draw(axes: Axes, panel: Panel, kind: str) -> None:
+    lines = []
+    for index, curve in enumerate(panel.curves):
+        colour, marker = _COLOURS[index % MOST_CURVES], _MARKERS[index % MOST_CURVES]
+        if kind == "profile":
+            dashes = _DASHES[(index + index // MOST_CURVES) % len(_DASHES)]
+            lines += axes.step(curve.x, curve.y, where="post", color=colour, linestyle=dashes)
+            continue
+        marker = "v^"[index] if kind == "bounds" else marker
+        lines += axes.plot(curve.x, curve.y, color=colour, marker=marker, markersize=5)
+        hollow = [place for place, is_hollow in enumerate(curve.hollow) if is_hollow]
+        x, y = ([values[place] for place in hollow] for values in (curve.x, curve.y))
+        axes.plot(x, y, marker, color=colour, markerfacecolor="white", markersize=7)
+    _scale(axes, panel, kind)
+    axes.set_title(_wrapped(panel.title, 36 if kind == "bounds" else 56), fontsize=9)
+    axes.set(xlabel=panel.x_label, ylabel=panel.y_label)
+    axes.grid(alpha=0.25)
+    axes.spines[["top", "right"]].set_visible(False)
+    labels = [_wrapped(curve.label, 48) for curve in panel.curves]
+    if kind == "time" and len(labels) > 3:
+        across = 2 if max(map(len, labels)) < 36 else 1
+        below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.16), "ncols": across}
+        axes.legend(lines, labels, fontsize=8, frameon=False, **below)
+    elif any(labels):
+        axes.legend(lines, labels, fontsize=8)
+
+
+def _scale(axes: Axes, panel: Panel, kind: str) -> None:
+    x = [value for curve in panel.curves for value in curve.x]
+    y = [value for curve in panel.curves for value in curve.y]
+    logarithmic = []
+    if kind == "profile" or (kind == "time" and max(x) > 15 * min(x)):
+        axes.set_xscale("log")
+        logarithmic.append((axes.xaxis, max(x) / min(x)))
+    else:
+        axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True, min_n_ticks=1))
+    if kind == "time":
+        axes.set_yscale("log")
+        axes.set_ylim(min(y) / 2, max(y) * 2)
+        logarithmic.append((axes.yaxis, 4 * max(y) / min(y)))
+    elif kind == "profile":
+        axes.set(xlim=(1, max(x)), ylim=(-0.03, 1.03))
+    else:
+        # Bounds that have met must look so, however finely they could be told apart.
+        margin = max(0.1 * (max(y) - min(y)), 1e-3 * max(y)) or 1
+        axes.set(xlim=(min(x) - 0.3, max(x) + 0.3), ylim=(min(y) - margin, max(y) + margin))
+        axes.ticklabel_format(axis="y", useOffset=False)
+    for axis, span in logarithmic:
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if span < 1000 else (1,)))
+        axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+        axis.set_minor_formatter(ticker.NullFormatter())

@@ -1,0 +1,196 @@
+"""Compare solvers by the checked gap: solved counts, mean times and performance profiles."""
+
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from statistics import fmean, median
+
+from nucbench.reports import jobs, numbers
+from nucbench.reports.document import Table, cell, shortened
+from nucbench.reports.jobs import Row
+
+SHIFT = 0.1
+"""Seconds added to each time in a geometric mean, so that the quickest do not decide it."""
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """One solver on one problem: the median times and the worst gap of its repeats."""
+
+    row: Row
+    solver: str
+    problem: Hashable
+    repeats: int
+    gap: float | None
+    """None if a repeat gave no bound."""
+    build: float | None
+    seconds: float | None
+    spread: float | None
+    """The slowest repeat's time less the quickest's."""
+    iterations: float | None
+    account: str
+    """How the solver says it ended, which is never judged; or why it did not run."""
+
+    @property
+    def solved(self) -> bool:
+        return self.gap is not None and self.gap <= self.row["tol"]
+
+    @property
+    def charged(self) -> float:
+        """Its time if it solved the problem, else the time limit."""
+        return float(self.seconds or 0.0 if self.solved else self.row["time_limit"])
+
+
+def by_relaxation(rows: Sequence[Row]) -> bool:
+    """Whether the rows solve the same relaxations in full, so that a backend's part is known."""
+    routed = any(
+        (row["method"], row["requested_solver"], row["requested_k"]) == ("auto", "auto", None)
+        for row in rows
+    )
+    return not routed and len({row["method"] for row in rows}) == 1
+
+
+def attempts(rows: Sequence[Row]) -> list[Attempt]:
+    in_part, methods = by_relaxation(rows), {row["method"] for row in rows}
+
+    def key(row: Row) -> tuple[Hashable, str]:
+        words = [row["requested_solver"]]
+        for name, value in row["solver_options"].items():
+            words.append(cell(value) if name == "backend" else f"{name}={cell(value)}")
+        words += [f"(method={row['method']})"] * (len(methods) > 1)
+        return jobs.problem(row, "solver", "method"), shortened(" ".join(words))
+
+    # A gap that closed before any relaxation says nothing of a backend.
+    called = [row for row in rows if not in_part or _full(row) or row["status"] != "certified"]
+    return [_attempt(runs, *both, in_part) for both, runs in jobs.grouped(called, key).items()]
+
+
+def _full(row: Row) -> list[Row]:
+    return [level for level in row["levels"] if level["kind"] == "full"]
+
+
+def _attempt(runs: Sequence[Row], problem: Hashable, solver: str, in_part: bool) -> Attempt:
+    first, build, iterations = runs[0], None, None
+    if in_part:
+        # The bounds as they were after the last full level: a later face is not the backend's work.
+        solved = [levels for levels in map(_full, runs) if levels]
+        gaps = [_gap(levels[-1]) if levels else None for levels in map(_full, runs)]
+        times = [sum(level["solve_time"] for level in levels) for levels in solved]
+        if solved:
+            build = median(sum(level["build_time"] for level in levels) for levels in solved)
+            iterations = median(sum(level["iterations"] for level in levels) for levels in solved)
+        ends = [
+            _full(run)[-1]["solver_status"] if _full(run) else run["stop_reason"] for run in runs
+        ]
+    else:
+        gaps, times = [run["gap"] for run in runs], [run["time"] or 0.0 for run in runs]
+        ends = [run["stop_reason"] for run in runs]
+    known = [gap for gap in gaps if gap is not None]
+    return Attempt(
+        row=first,
+        solver=solver,
+        problem=problem,
+        repeats=len(runs),
+        gap=max(known) if len(known) == len(runs) else None,
+        build=build,
+        seconds=median(times) if times else None,
+        spread=max(times) - min(times) if len(times) > 1 else None,
+        iterations=iterations,
+        account=shortened(", ".join(dict.fromkeys(map(cell, ends)))),
+    )
+
+
+def _gap(level: Row) -> float | None:
+    lower, upper = level["lower"], level["upper"]
+    if lower is None or upper is None or not math.isfinite(upper - lower):
+        return None
+    return float((upper - lower) / upper) if upper else 0.0
+
+
+def shifted_geometric_mean(times: Sequence[float], shift: float = SHIFT) -> float:
+    """exp(mean(log(t + shift))) - shift."""
+    return shift * math.expm1(fmean(math.log1p(time / shift) for time in times))
+
+
+def shared(found: Sequence[Attempt]) -> list[list[Attempt]]:
+    """The attempts at each problem that every solver was given."""
+    count = len({attempt.solver for attempt in found})
+    return [
+        alike for alike in jobs.grouped(found, lambda a: a.problem).values() if len(alike) == count
+    ]
+
+
+def performance_ratios(found: Sequence[Attempt]) -> dict[str, list[float]]:
+    """Dolan and Moré's ratios: each time over the problem's best, and infinite if unsolved."""
+    ratios: dict[str, list[float]] = {}
+    for alike in shared(found):
+        times = [max(a.charged, 1e-9) if a.solved else math.inf for a in alike]
+        for attempt, time in zip(alike, times, strict=True):
+            ratios.setdefault(attempt.solver, []).append(
+                time / min(times) if attempt.solved else time
+            )
+    return ratios
+
+
+def summary(rows: Sequence[Row]) -> list[Table]:
+    """A line for each solver, the best first; no table if no solver was called."""
+    found, in_part = attempts(rows), by_relaxation(rows)
+    if not found:
+        return []
+    given = jobs.grouped(found, lambda attempt: attempt.solver)
+    means = {name: shifted_geometric_mean([a.charged for a in own]) for name, own in given.items()}
+    solved = {name: sum(attempt.solved for attempt in own) for name, own in given.items()}
+    order = sorted(given, key=lambda name: (-solved[name] / len(given[name]), means[name]))
+    columns = {
+        "solver": order,
+        "solved": [str(solved[name]) for name in order],
+        "problems": [str(len(given[name])) for name in order],
+        "mean time": [numbers.seconds_text(means[name]) for name in order],
+        "worst gap": [_worst_gap(given[name]) for name in order],
+    }
+    if any(attempt.gap is None for attempt in found):
+        columns["no bound"] = [str(sum(a.gap is None for a in given[name])) for name in order]
+    notes = [
+        "A problem is solved if the checked gap is at most tol in every repeat. The mean is the "
+        f"geometric mean of the median seconds, shifted by {SHIFT} s; an unsolved problem counts "
+        "as its time limit.",
+        "Gaps and times are those of the relaxations that the backend solved, without building "
+        "them, finding atoms or any later work on a face."
+        if in_part
+        else "Gaps and times are those of whole jobs.",
+    ]
+    if sum(map(len, shared(found))) < len(found):
+        notes.append("The solvers were given different problems, so their means do not compare.")
+    title = "Solver summary" + (f" ({shortened(name)})" if (name := rows[0]["experiment"]) else "")
+    return [Table(title, columns, set(columns) - {"solver"}, notes)]
+
+
+def _worst_gap(own: Sequence[Attempt]) -> str:
+    return numbers.gap_text(max((a.gap for a in own if a.gap is not None), default=None))
+
+
+def tables(rows: Sequence[Row]) -> list[Table]:
+    """The view of ``experiment=solvers``: a line for each problem and backend."""
+    problems = list(jobs.grouped(attempts(rows), lambda attempt: attempt.problem).values())
+    names = jobs.names([alike[0].row for alike in problems], ("solver", "repeat"))
+    found = [attempt for alike in problems for attempt in alike]
+    columns = {
+        "problem": [
+            "" if place else name
+            for name, alike in zip(names, problems, strict=True)
+            for place in range(len(alike))
+        ],
+        "k": [cell(a.row["requested_k"] or a.row["k"]) for a in found],
+        "solver": [a.solver for a in found],
+        "runs": [str(a.repeats) for a in found],
+        "build": [numbers.seconds_text(a.build) for a in found],
+        "solve": [numbers.seconds_text(a.seconds) for a in found],
+        "spread": [numbers.seconds_text(a.spread) for a in found],
+        "steps": [f"{a.iterations:.0f}" if a.iterations else "-" for a in found],
+        "gap": [numbers.gap_text(a.gap) for a in found],
+        "solved": ["yes" if a.solved else "no" for a in found],
+        "own status": [a.account for a in found],
+    }
+    numeric = {"k", "runs", "build", "solve", "spread", "steps", "gap"}
+    note = "Times are median seconds, and spread is the range of the solve times."
+    return [Table("Each backend on each relaxation", columns, numeric, [note])] if found else []
