@@ -79,6 +79,10 @@ class Atoms:
         overlaps = self.space.overlaps(self.points, other.points).real
         return cast(Array, overlaps * self.signs[:, None] * other.signs)
 
+    def distinct(self, distance: float) -> "Atoms":
+        """Those that are not within the distance, in closeness, of an earlier one."""
+        return self.take(~np.triu(self.closeness(self) > 1 - distance, 1).any(axis=0))
+
     def merged(self, distance: float) -> "Atoms":
         """Replace atoms whose closeness passes 1 - distance by their weighted mean."""
         close = self.closeness(self) > 1 - distance

@@ -78,15 +78,18 @@ class Form:
         """The points, turned so that p is positive there, weighted by |p|."""
         return Atoms.absorbing(self.space, points, self.values(points).conj())
 
-    def climb(self, starts: Array, steps: int) -> Atoms:
-        """The distinct peaks that ascent reaches from the starts, highest first."""
+    def reach(self, starts: Array, steps: int) -> Atoms:
+        """Where ascent gets to from each start."""
         space = self.space
         # Single precision finds a peak as well, and its height is then taken in double.
         single = np.complex64 if space.is_complex else np.float32
         points = Form(space, self.coordinates.astype(single)).ascend(starts.astype(single), steps)
-        peaks = self.peaks(space.normalise(points.astype(space.dtype)))
-        peaks = peaks.take(np.argsort(-peaks.weights)[: max(len(peaks) // 2, 1)])
-        return peaks.take(~np.triu(peaks.closeness(peaks) > 1 - SAME_PEAK, 1).any(axis=0))
+        return self.peaks(space.normalise(points.astype(space.dtype)))
+
+    def climb(self, starts: Array, steps: int) -> Atoms:
+        """The distinct peaks that the better half of the starts reach, highest first."""
+        peaks = self.reach(starts, steps)
+        return peaks.take(np.argsort(-peaks.weights)[: len(peaks) // 2 + 1]).distinct(SAME_PEAK)
 
     def polish(self, peaks: Atoms, steps: int = 4) -> Atoms:
         """Newton steps that take points near local maxima to them."""

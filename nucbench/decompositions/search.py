@@ -41,22 +41,24 @@ class Search:
         self.converged = False
         self.steps, self.step_time = 0, 0.0
 
-    def start(self, atoms: Atoms, form: Array, softness: float = 1e-3) -> None:
+    def start(self, atoms: Atoms, form: Array, softness: float, damping: float = 1e-4) -> None:
         self.atoms, self.form, self.centre = atoms, form, form
-        self.softness, self.damping, self.converged = softness, 1e-4, False
+        self.softness, self.damping, self.converged = softness, damping, False
 
     def start_from_form(self, form: Array) -> bool:
         """Start from the peaks of a relaxation's form, if they come near to giving the tensor."""
         starts = self.space.random_points(3 * self.starts, self.generator)
-        peaks = Form(self.space, form).climb(np.hstack([self.atoms.points, starts]), 25)
+        peaks = Form(self.space, form).reach(np.hstack([self.atoms.points, starts]), 20)
         peaks = peaks.take(peaks.weights > 0.99 * peaks.weights.max())
+        peaks = peaks.distinct(1e-5)
         if not len(peaks):
             return False
         terms = real_view(peaks.terms()).T
         weights, distance = optimize.nnls(terms, real_view(self.tensor), maxiter=50 * len(peaks))
         if distance > 0.3:
             return False
-        self.start(peaks.weighted(weights).take(weights > 0), form, max(distance / 10, 1e-6))
+        atoms = peaks.weighted(weights).take(weights > 0).merged(SAME_ATOM)
+        self.start(atoms, form, max(distance / 10, 1e-6))
         return True
 
     def candidates(self, effort: int = 1) -> Atoms:
@@ -93,14 +95,41 @@ class Search:
             self.steps, self.step_time = self.steps + 1, time.monotonic() - began
         return self.converged
 
+    def settle(self, mass: float, deadline: float, steps: int = 60) -> bool:
+        """With the form held at the optimal one, whether the atoms can move to an optimal sum.
+
+        The merit's least possible value is then known, so a hopeless start shows in a few steps.
+        """
+        target = self.tensor + self.softness * self.centre
+        least = mass + self.softness * float(np.vdot(self.centre, self.centre).real) / 2
+        for _ in range(steps):
+            promise, _ = self._descend(self.atoms)
+            self.steps += 1
+            excess = merit(self.atoms, target, self.softness) - least
+            if excess < 1e-8 * mass:
+                return True
+            if promise < 0.03 * excess or time.monotonic() > deadline:
+                break
+        return False
+
     def _step(self, candidates: Atoms) -> None:
+        """A Newton step, and a new multiplier once the step has little left to gain."""
         if self.converged:
             # A late atom moves the form by far more than a hard constraint would let it.
             self.softness = max(self.softness, 1e-5)
-        target, atoms = self.tensor + self.softness * self.centre, self.atoms.joined(candidates)
+        promise, length = self._descend(self.atoms.joined(candidates))
+        distance = self.atoms.distance(self.tensor)
+        if length and promise < 0.3 * distance**2 / self.softness + 1e-9:
+            self.centre = self.form
+            self.softness = max(self.softness / (3 if distance > 1e-4 else 10), LEAST_SOFTNESS)
+        self.converged = distance < ROUNDING and promise < 1e-16
+
+    def _descend(self, atoms: Atoms) -> tuple[float, float]:
+        """Lower the merit; the decrease that the model promised, and the step length taken."""
         if not len(atoms):
-            self.centre, self.form = self.form, self.form + self.tensor / self.softness
-            return
+            self.form = self.centre + self.tensor / self.softness
+            return 0.0, 1.0
+        target = self.tensor + self.softness * self.centre
         before = merit(self.atoms, target, self.softness)
         step = NewtonStep(atoms, self.form, target, self.softness, self.damping)
         for length in (1.0, 0.5, 0.25, 0.1, 0.02):
@@ -117,8 +146,4 @@ class Search:
             self.damping = max(self.damping / 4, 1e-9)
         self.form = self.form + length * (step.form - self.form)
         self.atoms = atoms.merged(SAME_ATOM)
-        distance = self.atoms.distance(self.tensor)
-        if length and step.promise < 0.3 * distance**2 / self.softness + 1e-9:
-            self.centre = self.form
-            self.softness = max(self.softness / (3 if distance > 1e-4 else 10), LEAST_SOFTNESS)
-        self.converged = distance < ROUNDING and step.promise < 1e-16
+        return step.promise, length

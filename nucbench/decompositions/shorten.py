@@ -13,8 +13,9 @@ from nucbench.tensors.space import real_view
 from nucbench.types import Array
 
 FLAT = 1e-5
-ATTEMPTS = 8
-EFFORT = 2.0
+CHOICES = (0, 1, -1, 2, 3, -2, 4)
+"""Which atom is dropped next, by its rank in weight."""
+EFFORT = 1.5
 """Nominal seconds that shortening may take."""
 
 
@@ -41,23 +42,26 @@ def shorten(
 ) -> Atoms:
     """Drop atoms for as long as the others can move to make up for them at the same weight.
 
-    They can where the form's peaks are flat, as there the lightest decomposition is not unique.
+    They can where the optimal form's peaks are flat, as the lightest decomposition is then not
+    unique. Light atoms go many at a time; when none will, the heaviest is tried, as the others
+    then spread out to take its place.
     """
-    space = atoms.space
+    space, least = atoms.space, _least_length(atoms, tensor)
+    if len(atoms) <= least or step_cost(space, len(atoms))[0] > EFFORT / 10:
+        return atoms
     flat = (np.abs(Form(space, form).curvatures(atoms)[0]) < FLAT).any()
-    least = _least_length(atoms, tensor)
     drop, failures, spent = max(1, len(atoms) // 4 if flat else 1), 0, 0.0
     while len(atoms) > least and spent < EFFORT and time.monotonic() < deadline:
-        lightest = np.argsort(atoms.weights)
-        needless = atoms.weights[lightest[0]] < 1e-7 * atoms.mass
-        if failures >= (ATTEMPTS if flat else needless):
+        needless = atoms.weights.min() < 1e-7 * atoms.mass
+        if failures >= (min(len(CHOICES), len(atoms) - 1) if flat else needless):
             break
         drop = min(drop, len(atoms) - least)
-        kept = np.delete(lightest, np.arange(failures, failures + drop) % len(atoms))
+        kept = np.delete(np.argsort(atoms.weights), CHOICES[failures] + np.arange(drop))
         search = Search(space, tensor, generator)
-        search.start(atoms.take(kept), form, softness=1e-2)
-        search.damping = 0.1
-        search.run(deadline, steps=30, explore=False)
+        search.start(atoms.take(kept), form, softness=0.1, damping=0.03)
+        if search.settle(atoms.mass, deadline):
+            search.softness = 1e-4
+            search.run(deadline, steps=30, explore=False)
         spent += search.steps * step_cost(space, len(kept))[0]
         if search.converged and search.atoms.mass < atoms.mass * (1 + 1e-11):
             atoms, failures = search.atoms, 0

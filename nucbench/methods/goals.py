@@ -5,12 +5,13 @@ import time
 from typing import Protocol
 
 import numpy as np
+from scipy import linalg
 
 from nucbench.certificates.flattening import nuclear_witness, spectral_proof
 from nucbench.decompositions.atoms import Atoms
 from nucbench.decompositions.descent import descend, gradient_cost, restore
 from nucbench.decompositions.elementary import elementary
-from nucbench.decompositions.form import Form
+from nucbench.decompositions.form import Form, jacobians
 from nucbench.decompositions.newton import step_cost
 from nucbench.decompositions.search import Search, generic_rank
 from nucbench.decompositions.shorten import independent, shorten
@@ -36,6 +37,9 @@ class Goal(Protocol):
 
     def look_again(self, effort: int) -> bool:
         """Look harder for a higher peak, and search on from it; whether there was one."""
+
+    def form_is_unique(self) -> bool:
+        """Whether no other form peaks there, so that a level is exact only if its face is."""
 
     def finish(self) -> None:
         """Tidy the answer."""
@@ -75,9 +79,8 @@ class NuclearGoal:
             guided.atoms = state.atoms
             if guided.start_from_form(form):
                 guided.run(deadline, steps=12, explore=False)
-                if guided.converged and (
-                    not state.converged or guided.atoms.mass < state.atoms.mass
-                ):
+                lightest = state.atoms.mass * (1 + 1e-12) if state.converged else math.inf
+                if guided.converged and guided.atoms.mass < lightest:
                     self.state = state = guided
                     self._offer()
         if job.closed:
@@ -129,13 +132,28 @@ class NuclearGoal:
         self._offer()
         return state.atoms.mass < mass * (1 - 1e-13)
 
+    def form_is_unique(self) -> bool:
+        space = self.job.space
+        if len(self.peaks) * space.freedom < space.real_size:
+            return False
+        tangents = jacobians(space, self.peaks.points).reshape(-1, space.size)
+        return not linalg.lapack.get_lapack_funcs("potrf", [tangents])(
+            tangents.conj().T @ tangents - 1e-8 * np.eye(space.size)
+        )[1]
+
     def finish(self) -> None:
         job = self.job
         if len(self.peaks) and self.peaks.mass < job.atoms.mass * (1 + 1e-10):
-            job.threads.fit(0)
-            shortest = shorten(self.peaks, self.form, job.tensor, job.generator, job.deadline)
-            if len(shortest) < len(job.atoms):
-                job.offer_atoms(shortest)
+            atoms, form = self.peaks, self.form
+        elif job.closed:
+            atoms, form = job.atoms, job.certificate.form * job.space.scales
+            form = form * (atoms.mass / np.vdot(form, job.tensor).real)
+        else:
+            return
+        job.threads.fit(0)
+        shortest = shorten(atoms, form, job.tensor, job.generator, job.deadline)
+        if len(shortest) < len(job.atoms):
+            job.offer_atoms(shortest)
 
 
 class SpectralGoal:
@@ -169,7 +187,7 @@ class SpectralGoal:
             job.offer_atoms(peaks.take(np.arange(1)))
         peaks = self.peaks.joined(peaks)
         peaks = peaks.take(peaks.weights > self.height * (1 - 1e-12))
-        self.peaks = peaks.take(~np.triu(peaks.closeness(peaks) > 0.999, 1).any(axis=0))
+        self.peaks = peaks.distinct(1e-3)
         return bool(higher)
 
     def search(self, share: float, form: Array | None = None) -> None:
@@ -180,6 +198,9 @@ class SpectralGoal:
         return any(
             [self._climb() for _ in range(effort) if job.seconds_left > 0 and not job.closed]
         )
+
+    def form_is_unique(self) -> bool:
+        return True
 
     def finish(self) -> None:
         """One term needs no tidying."""

@@ -17,6 +17,9 @@ from nucbench.methods.goals import Goal
 from nucbench.methods.job import Job
 from nucbench.types import Array
 
+NEARLY = 1e-3
+"""A face whose error gets below this may well be feasible, and only slow."""
+
 
 class ReducedLevel:
     """The relaxation of order k for a job."""
@@ -27,6 +30,8 @@ class ReducedLevel:
         measures = job.problem.case.relaxation(space.shape, space.field, k, **options)
         self.relaxation = Relaxation(space, tuple(measures), job.hermitian)
         self.size = self.relaxation.size
+        self.promising = True
+        """Whether it may be exact, for all that its face has shown."""
         self.solved = False
         """Whether it was solved in full."""
         self.shortfall = math.nan
@@ -56,8 +61,8 @@ class ReducedLevel:
         self.solved, self.shortfall = True, abs(1 - value / job.atoms.mass)
         job.record(self.k, "full", self.size, value, solution, (began, built, solved))
 
-    def certify(self, products: int, share: float = 1.0) -> float:
-        """Try to prove the searched form's height; the coefficients' error that is left."""
+    def certify(self, products: int, share: float = 1.0) -> None:
+        """Try to prove the searched form's height, within this many Gauss-Newton products."""
         job, goal, began = self.job, self.goal, time.monotonic()
         job.threads.fit(self.face_cost(300).seconds)
         deadline = began + share * (job.seconds_left - self.face_cost(60).seconds)
@@ -84,7 +89,7 @@ class ReducedLevel:
         used = sum(face.products for face in faces)
         outcome = ConicSolution(np.zeros(0), np.zeros(0), (), used, status, "face")
         job.record(self.k, "face", self.size, value, outcome, (began, built, solved))
-        return error / goal.height
+        self.promising = not stalled or error < NEARLY * goal.height
 
     def _wanted(self, measure: Measure, form: Array, height: float) -> Array:
         """The coefficients of height - sign Re p."""

@@ -1,6 +1,7 @@
 """The order in which searches and relaxations are tried. Costs are estimates from sizes alone, so
 the route does not depend on the clock unless the time limit is near."""
 
+import math
 from collections.abc import Iterator
 
 from nucbench.methods.goals import Goal
@@ -9,8 +10,8 @@ from nucbench.methods.level import ReducedLevel
 
 QUICK = 0.01
 """Nominal seconds below which a relaxation is the quickest way to the atoms too."""
-NEARLY = 3e-3
-"""A face whose error gets below this is likely to be feasible, and only slow."""
+USUAL_PRODUCTS = 1500
+"""About what a face takes, where it can be solved."""
 ROUGH = 1e-6
 """The accuracy for a relaxation that cannot close the gap."""
 
@@ -48,49 +49,56 @@ def atoms_first(job: Job, goal: Goal) -> None:
     """Search, prove the result on its face, and solve a level in full only if that fails."""
     passed: list[ReducedLevel] = []
     for level in levels(job, goal):
-        if not passed and level.cost().seconds < QUICK:
+        if passed:
+            _go_back(job, goal, passed, level.face_cost(USUAL_PRODUCTS).seconds)
+        elif level.cost().seconds < QUICK:
             level.solve()
-            _finish_on_face(job, goal, level)
-        elif not passed:
+        else:
             goal.search(0.55)
-        if not level.solved and not job.closed:
-            if not job.fits(level.face_cost(0)):
-                break
-            if passed and level.face_cost(1000).seconds > job.seconds_left / 3:
-                _bank(job, passed, share=0.4)
+        if not job.closed and not job.fits(level.face_cost(0)):
+            break
+        if level.solved:
+            _finish_on_face(job, goal, level)
+        elif not job.closed:
             _attempt(job, goal, level)
         passed.append(level)
     reason = job.stop_reason
-    _bank(job, passed, share=0.97 if len(goal.peaks) else 0.6)
+    _go_back(job, goal, passed, math.inf)
     if not len(goal.peaks):
         goal.search(0.9)
     job.stop_reason = reason
 
 
 def _attempt(job: Job, goal: Goal, level: ReducedLevel) -> None:
-    cost = level.cost()
-    affordable = cost.obstacle(job.budget()) is None and cost.seconds < job.seconds_left / 2
-    if len(goal.peaks) and job.fits(level.face_cost(0)):
-        products = int(cost.seconds / level.face_cost(1).seconds / 2) if affordable else 20_000
-        error = level.certify(min(max(products, 600), 20_000))
-        # A face also fails if the search missed a peak.
-        for _ in range(3):
-            if job.closed or not goal.look_again(20 if error < NEARLY else 2):
-                break
-            error = level.certify(min(max(products, 600), 20_000))
-        if error > NEARLY and cost.seconds > 30 * QUICK:
-            return
-    if affordable and not job.closed:
-        level.solve(share=0.7)
-        _finish_on_face(job, goal, level)
+    """Work on the face for up to half of what solving the level in full would take."""
+    if not len(goal.peaks):
+        return
+    products = level.cost().seconds / level.face_cost(1).seconds / 2
+    products = int(min(max(products, 600), 10_000))
+    level.certify(products)
+    # A face also fails if the search missed a peak.
+    for _ in range(3):
+        if job.closed or not goal.look_again(20 if level.promising else 2):
+            break
+        level.certify(products)
+    level.promising = not job.closed and (level.promising or not goal.form_is_unique())
 
 
-def _bank(job: Job, passed: list[ReducedLevel], share: float) -> None:
-    """Take the best bound that a level which could not close the gap can give in the time."""
+def _go_back(job: Job, goal: Goal, passed: list[ReducedLevel], alternative: float) -> None:
+    """Solve in full the highest passed level that is a better buy than the next face.
+
+    Where that face would take much of the time left, any level is: its bound may be the last.
+    """
+    pressed = alternative > job.seconds_left / 2
+    share = (0.97 if len(goal.peaks) else 0.6) if alternative == math.inf else 0.4
     for level in reversed(passed):
         if job.closed or level.solved:
             return
-        cost = level.cost(ROUGH)
-        if cost.obstacle(job.budget()) is None and cost.seconds < 5 * share * job.seconds_left:
-            level.solve(ROUGH, share)
+        accuracy = ROUGH if pressed and not level.promising else None
+        cost = level.cost(accuracy)
+        if cost.obstacle(job.budget(share=share)) or cost.seconds > 5 * share * job.seconds_left:
+            continue
+        if pressed or cost.seconds * (1 / 3 if level.promising else 8) < alternative:
+            level.solve(accuracy, share)
+            _finish_on_face(job, goal, level)
             return
