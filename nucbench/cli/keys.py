@@ -66,6 +66,8 @@ def split_arguments(words: Sequence[str]) -> Arguments:
             )
         elif name in ("hydra.run.dir", "hydra.sweep.dir"):
             raise InputError(f"write out= in place of {name}=")
+        elif name.lstrip("+").startswith(("hydra.sweeper", "hydra/sweeper")):
+            raise InputError("Hydra's sweepers are not used; write key=a,b or an experiment")
         elif name.lstrip("+~").startswith(("hydra.", "hydra/")):
             arguments.hydra.append(word)
         elif (key := plain_key(name)) in arguments.keys:

@@ -8,7 +8,7 @@ from nucbench.cli.plugin_options import offered
 from nucbench.cli.progress import say
 from nucbench.errors import InputError
 from nucbench.registry import registry
-from nucbench.sweeps.config import Config, defaults
+from nucbench.sweeps.config import Config
 
 _USAGE = """\
 Certified tensor nuclear norms, with the decompositions that attain them.
@@ -48,7 +48,7 @@ def run(words: list[str]) -> int:
 
 def help_text() -> str:
     config = Config()
-    values = defaults(config.compose([])) | {"out": "results/<time>", "rerun": False}
+    values = config.defaults() | {"out": "results/<time>", "rerun": False}
     keys = {_setting(key, values.get(key)): text for key, text in (JOB_KEYS | SWEEP_KEYS).items()}
     return "\n\n".join([_USAGE, _section("keys, with their defaults", keys), _catalogue(config)])
 

@@ -1,6 +1,9 @@
 """Choose the command, and turn every ending into a message and an exit status."""
 
+import atexit
+import gc
 import importlib
+import io
 import os
 import signal
 import sys
@@ -11,13 +14,20 @@ from nucbench.cli.keys import split_arguments
 from nucbench.cli.progress import say
 from nucbench.errors import InputError
 from nucbench.registry import registry
-from nucbench.sweeps.worker import Worker, serial_threads
+from nucbench.sweeps.process import safe_to_fork, serial_threads
+from nucbench.sweeps.worker import Worker
 
 _COMMANDS = {"list": "listing", "report": "report", "verify": "verify"}
 
 
 def main(words: Sequence[str] | None = None) -> int:
     """Run a command: 0 if every job gave bounds, 1 if anything failed, 2 for bad input."""
+    if words is None:
+        # Collecting garbage among the libraries' own objects takes much of a short run.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")
     try:
         status = _dispatch(list(sys.argv[1:] if words is None else words))
         sys.stdout.flush()
@@ -50,7 +60,7 @@ def _dispatch(words: list[str]) -> int:
         return 0
     arguments = split_arguments(words)
     # The worker does its imports while this process does its own, of Hydra and pandas.
-    with Worker(serial_threads()) as worker:
+    with Worker(serial_threads(), safe_to_fork()) as worker:
         from nucbench.cli import sweep
 
         for failure in registry().failures:

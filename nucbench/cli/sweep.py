@@ -7,12 +7,10 @@ import shlex
 import tempfile
 import time
 import uuid
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
-
-from omegaconf import OmegaConf
 
 from nucbench.cli import progress
 from nucbench.cli.execution import Execution
@@ -23,17 +21,18 @@ from nucbench.cli.values import axis
 from nucbench.errors import InputError
 from nucbench.reports import text
 from nucbench.sweeps import arrays, launchers, runner, storage
-from nucbench.sweeps.config import Config, defaults
+from nucbench.sweeps.config import Config
 from nucbench.sweeps.folder import Folder, read_job
 from nucbench.sweeps.job import Job
 from nucbench.sweeps.rows import shape_text
 from nucbench.sweeps.worker import Outcome, Worker
 
+Rows = Mapping[str, Mapping[str, Any]]
+
 
 def run(arguments: Arguments, words: Sequence[str], worker: Worker) -> int:
     keys, config = arguments.keys, Config(arguments.config_folder)
-    composed = config.compose(arguments.hydra)
-    plan = Plan(config, defaults(composed))
+    plan = Plan(config, config.defaults())
     given = {key: axis(key, value) for key, value in keys.items() if key not in SWEEP_KEYS}
     for group in job_groups(config, keys.get("experiment"), keys.get("group")):
         plan.add(group, given)
@@ -41,10 +40,11 @@ def run(arguments: Arguments, words: Sequence[str], worker: Worker) -> int:
     if not jobs:
         raise InputError(f"no job is left: {'; '.join(plan.notes)}")
     name = f"{time.strftime('%Y-%m-%d_%H-%M-%S')}_{uuid.uuid4().hex[:4]}"
-    folder = _destination(keys.get("out", f"results/{name}"))
-    launch = launchers.plan_launch(composed, arguments.hydra, arguments.config_folder, folder)
+    out = keys.get("out", f"results/{name}")
+    folder = _destination(out)
+    launch = launchers.plan_launch(config, arguments.hydra, arguments.config_folder, folder)
     export = _export_path(keys.get("export"), len(jobs))
-    stored = storage.current_tables(folder)["norms"].to_pylist()
+    stored = {row["job_id"]: row for row in storage.current_tables(folder)["norms"].to_pylist()}
 
     # Until every job has passed its checks, the tensors wait outside the result folder.
     with tempfile.TemporaryDirectory(prefix="nucbench-") as waiting:
@@ -60,15 +60,18 @@ def run(arguments: Arguments, words: Sequence[str], worker: Worker) -> int:
         folder.create()
         for path in Path(waiting).glob("*.npz"):
             folder.adopt_tensor(path)
-    progress.say(f"results in {keys.get('out', f'results/{name}')}")
+    progress.say(f"results in {out}")
     if len(missing) < len(jobs):
         done = len(jobs) - len(missing)
         progress.say(f"{done} of {len(jobs)} jobs are already there; rerun=true runs them again")
 
     execution, place = Execution(folder, missing), folder.path / "sweeps" / name
     if missing:
-        _save_config(place, words, composed, jobs)
+        _save_config(place, words, jobs)
     try:
+        # A tensor that could not be built last time left a row under an id without its content.
+        if stale := {job.unbuilt_id for job in jobs if job.facts} & set(stored):
+            storage.update_tables(folder, drop=stale)
         for job in missing:
             if job.id in failures:
                 execution.fail(job, failures[job.id], worker.threads)
@@ -116,23 +119,26 @@ def _export_path(export: str | None, jobs: int) -> Path | None:
 
 
 def _check(
-    worker: Worker, jobs: Sequence[Job], places: Sequence[Path], stored: Sequence[dict[str, Any]]
+    worker: Worker, jobs: Sequence[Job], places: Sequence[Path], stored: Rows
 ) -> tuple[list[Job], dict[str, Outcome]]:
     """The jobs with their identity and their place in the table, and the generators' failures."""
     checked = runner.check_jobs(
         worker, jobs, places, lambda job, _: progress.status(f"building {progress.name(job)}")
     )
     failures = {job.id: outcome for job, outcome in checked if outcome}
-    orders, now = {row["job_id"]: (row["sweep"], row["position"]) for row in stored}, time.time_ns()
-    return [
-        dataclasses.replace(job, order=orders.get(job.id, (now // 1000, position)))
-        for position, job in enumerate(distinct([job for job, _ in checked]))
-    ], failures
+    placed, now = [], time.time_ns() // 1000
+    for position, job in enumerate(distinct([job for job, _ in checked])):
+        row = stored.get(job.id) or stored.get(job.unbuilt_id)
+        order = (row["sweep"], row["position"]) if row else (now, position)
+        placed.append(dataclasses.replace(job, order=order))
+    return placed, failures
 
 
-def _finished(folder: Folder, stored: Sequence[dict[str, Any]]) -> set[str]:
+def _finished(folder: Folder, stored: Rows) -> set[str]:
     """The jobs that ended by themselves. One that failed or was killed is tried again."""
-    return {row["job_id"] for row in stored if row["message"] is None} & set(folder.files())
+    return {job_id for job_id, row in stored.items() if row["message"] is None} & set(
+        folder.files()
+    )
 
 
 def _findings(jobs: Sequence[Job]) -> list[str]:
@@ -155,11 +161,10 @@ def _dry_run(jobs: Sequence[Job], finished: set[str]) -> str:
     )
 
 
-def _save_config(place: Path, words: Sequence[str], composed: Any, jobs: Sequence[Job]) -> None:
+def _save_config(place: Path, words: Sequence[str], jobs: Sequence[Job]) -> None:
     """The command and every job's resolved settings, with one job to a line."""
     place.mkdir()
-    launcher = OmegaConf.to_container(composed.hydra.launcher)
-    lines = [f"command: {json.dumps(list(words))}", f"launcher: {json.dumps(launcher)}", "jobs:"]
+    lines = [f"command: {json.dumps(list(words))}", "jobs:"]
     lines += [f"  {json.dumps(job.id)}: {job.to_json()}" for job in jobs]
     with arrays.atomic(place / "config.yaml") as file:
         file.write("\n".join([*lines, ""]).encode())

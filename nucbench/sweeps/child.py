@@ -1,5 +1,6 @@
 """The program that a ``Worker`` runs: it answers calls until its connection closes."""
 
+import gc
 import os
 import re
 import signal
@@ -10,13 +11,30 @@ from pathlib import Path
 from typing import Any
 
 import psutil
+from threadpoolctl import threadpool_limits
 
 from nucbench.errors import InputError
-from nucbench.sweeps import tasks
+from nucbench.registry import registry
 
 
-def serve(connection: "Connection[Any, Any]") -> None:
-    tasks.preload()
+def main(connection: "Connection[Any, Any]") -> None:
+    # This process group is in the background, where a terminal may forbid reading and writing.
+    signal.signal(signal.SIGTTOU, signal.SIG_IGN)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)  # What a solver prints is a message, and no part of the table.
+    os.set_inheritable(connection.fileno(), False)
+    with suppress(EOFError, ConnectionError):
+        _serve(connection)
+
+
+def _serve(connection: "Connection[Any, Any]") -> None:
+    # After a fork, BLAS was loaded before the environment could pin it.
+    threadpool_limits(int(os.environ["OMP_NUM_THREADS"]))
+    with suppress(InputError):
+        registry()
+    # The command puts off collecting garbage, which a solver cannot afford.
+    gc.freeze()
+    gc.set_threshold(700)
     connection.send(psutil.Process().memory_info().rss)
     while True:
         function, arguments = connection.recv()
@@ -47,9 +65,4 @@ def _peak_memory() -> int:
 
 
 if __name__ == "__main__":
-    # This process group is in the background, where a terminal may forbid writing.
-    signal.signal(signal.SIGTTOU, signal.SIG_IGN)
-    descriptor = int(sys.argv[1])
-    os.set_inheritable(descriptor, False)
-    with suppress(EOFError, ConnectionError):
-        serve(Connection(descriptor))
+    main(Connection(int(sys.argv[1])))

@@ -9,6 +9,7 @@ from hydra._internal.hydra import Hydra
 from hydra._internal.utils import create_config_search_path
 from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.config_store import ConfigStore
+from hydra.core.default_element import GroupDefault
 from hydra.core.global_hydra import GlobalHydra
 from hydra.core.object_type import ObjectType
 from hydra.errors import HydraException
@@ -27,8 +28,8 @@ _FAULTS = (HydraException, OmegaConfBaseException, YAMLError, ValueError, OSErro
 class Config:
     """``conf/``, the user's own config folder, and an entry for every installed plugin.
 
-    Composing costs as much as ten small jobs, so a sweep composes once and then reads the entries
-    of the groups that it sweeps over.
+    Composing costs as much as ten small jobs, so a sweep reads the entries that it needs one by
+    one, and composes the whole only for a launcher.
     """
 
     def __init__(self, user_folder: str | None = None) -> None:
@@ -55,12 +56,21 @@ class Config:
         if key not in self._entries:
             if choice not in self.choices(group):
                 raise unknown(group, choice, self.choices(group))
-            try:
-                found = cast(Any, self.loader).repository.load_config(f"{group}/{choice}.yaml")
-            except _FAULTS as error:
-                raise InputError(f"{group} {choice}: {_one_line(error)}") from error
-            self._entries[key] = _mapping(found.config, f"{group} {choice}")
+            self._entries[key] = _mapping(self._load(f"{group}/{choice}").config, " ".join(key))
         return self._entries[key]
+
+    def defaults(self) -> dict[str, Any]:
+        """The value of each key for a job that does not set it."""
+        found = self._load("config")
+        values = {k: v for k, v in _mapping(found.config, "config").items() if k != "hydra"}
+        groups = [item for item in found.defaults_list if isinstance(item, GroupDefault)]
+        return values | {str(g.group): g.value for g in groups if g.group in ("case", "solver")}
+
+    def _load(self, name: str) -> Any:
+        try:
+            return cast(Any, self.loader).repository.load_config(f"{name}.yaml")
+        except _FAULTS as error:
+            raise InputError(f"{name}.yaml: {_one_line(error)}") from error
 
     def compose(self, overrides: Sequence[str]) -> DictConfig:
         """The whole config, Hydra's own part included."""
@@ -77,12 +87,6 @@ class Config:
             return self.loader.load_configuration("config", list(overrides), RunMode.RUN)
         except _FAULTS as error:
             raise InputError(_one_line(error)) from error
-
-
-def defaults(composed: DictConfig) -> dict[str, Any]:
-    """The value of each key for a job that does not set it."""
-    values = {str(key): composed[key] for key in composed if key != "hydra"}
-    return values | {group: composed[group].name for group in ("case", "solver")}
 
 
 def read_yaml(path: Path) -> dict[str, Any]:

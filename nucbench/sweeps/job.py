@@ -51,6 +51,11 @@ class Job:
         text = json.dumps([*parts, self.experiment, self.group], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()[:16]
 
+    @property
+    def unbuilt_id(self) -> str:
+        """The id of the row that this job has if its generator failed."""
+        return dataclasses.replace(self, facts=None).id
+
     def to_json(self) -> str:
         return json.dumps(dataclasses.asdict(self))
 

@@ -20,9 +20,10 @@ from nucbench.errors import InputError
 from nucbench.sweeps.config import Config
 from nucbench.sweeps.folder import Folder
 from nucbench.sweeps.job import Job
+from nucbench.sweeps.process import cores
 from nucbench.sweeps.runner import run_job
 from nucbench.sweeps.tasks import Report
-from nucbench.sweeps.worker import Outcome, Worker, cores
+from nucbench.sweeps.worker import Outcome, Worker
 
 _MOST_CLUSTER_TASKS = 1000  # Slurm's default bound on a job array.
 
@@ -39,9 +40,12 @@ class Launch:
 
 
 def plan_launch(
-    composed: DictConfig, overrides: Sequence[str], user_folder: str | None, folder: Folder
+    config: Config, overrides: Sequence[str], user_folder: str | None, folder: Folder
 ) -> Launch | None:
     """How to use the chosen launcher; None for Hydra's basic one, which means a serial run."""
+    if not overrides:
+        return None
+    composed = config.compose(overrides)
     name, launcher = composed.hydra.runtime.choices["hydra/launcher"], composed.hydra.launcher
     if name == "basic":
         return None

@@ -1,6 +1,6 @@
 """Read and update the three parquet tables of a result folder."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -75,13 +75,16 @@ def current_tables(folder: Folder) -> ArrowTables:
         return _merged(folder, folder.incoming())
 
 
-def update_tables(folder: Folder) -> list[str]:
-    """Take the finished jobs into the tables and return their ids. Other rows stay as they are."""
+def update_tables(folder: Folder, drop: Collection[str] = ()) -> list[str]:
+    """Take the finished jobs into the tables and return their ids.
+
+    Other rows stay as they are, but for those of the jobs in ``drop``.
+    """
     with folder.locked(exclusive=True):
         incoming = folder.incoming()
-        if not incoming and all(folder.table(name).exists() for name in TABLES):
+        if not incoming and not drop and all(folder.table(name).exists() for name in TABLES):
             return []
-        tables = _merged(folder, incoming)
+        tables = {name: _without(t, drop) for name, t in _merged(folder, incoming).items()}
         # No table is replaced until all are written, and the job files move last, so whatever
         # stops this halfway the next update does the same again.
         with ExitStack() as stack:
@@ -91,6 +94,8 @@ def update_tables(folder: Folder) -> list[str]:
                 file.flush()
         for job_id, path in incoming:
             path.replace(folder.job(job_id))
+        for job_id in drop:
+            folder.job(job_id).unlink(missing_ok=True)
     return [job_id for job_id, _ in incoming]
 
 
@@ -136,11 +141,16 @@ def _merged(folder: Folder, incoming: Sequence[tuple[str, Path]]) -> ArrowTables
     files |= dict(incoming)
     added = [job_rows(*read_job(path)) for path in files.values()]
     for name, schema in SCHEMAS.items():
-        table = tables.get(name, schema.empty_table())
-        if files:
-            kept = [job_id not in files for job_id in table["job_id"].to_pylist()]
-            new = pa.Table.from_pylist([row for rows in added for row in rows[name]], schema)
-            table = pa.concat_tables([table.filter(pa.array(kept, pa.bool_())), new])
-        tables[name] = table
+        new = pa.Table.from_pylist([row for rows in added for row in rows[name]], schema)
+        tables[name] = (
+            pa.concat_tables([_without(tables[name], files), new]) if name in tables else new
+        )
     tables["norms"] = tables["norms"].sort_by([("sweep", "ascending"), ("position", "ascending")])
     return tables
+
+
+def _without(table: pa.Table, job_ids: Collection[str]) -> pa.Table:
+    if not job_ids:
+        return table
+    kept = [job_id not in job_ids for job_id in table["job_id"].to_pylist()]
+    return table.filter(pa.array(kept, pa.bool_()))

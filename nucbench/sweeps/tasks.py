@@ -6,13 +6,11 @@ import inspect
 import json
 import time
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, Self, cast
 
 from nucbench import api
-from nucbench.errors import InputError
 from nucbench.registry import registry
 from nucbench.result import Result
 from nucbench.settings import Settings
@@ -21,12 +19,6 @@ from nucbench.sweeps.job import Job, TensorFacts
 from nucbench.tensors.symmetric import Tensor
 
 Report = Callable[[Any], None]
-
-
-def preload() -> None:
-    """Load the plugins while the parent process is busy with its own imports."""
-    with suppress(InputError):
-        registry()
 
 
 @cache

@@ -78,7 +78,7 @@ def _verdict(folder: Folder, job_id: str, path: Path, listed: Rows | None, exact
             faults.append("the row gives a norm but the job failed")
     except InputError as error:
         faults.append(str(error))
-    except (LookupError, TypeError, ValueError, AttributeError) as error:
+    except (ArithmeticError, LookupError, TypeError, ValueError, AttributeError) as error:
         faults.append(f"the stored data are malformed ({type(error).__name__}: {error})")
     return Verdict(job_id, row, interval, tuple(faults))
 

@@ -1,35 +1,20 @@
 """A reused child process, in which a job can hang, crash or overspend without harm to the sweep."""
 
-import os
 import signal
-import subprocess
-import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from multiprocessing.connection import Connection, Pipe
 from typing import Any, Self
 
 import psutil
 
 from nucbench.errors import InputError
+from nucbench.sweeps.process import Process
 
-THREAD_VARIABLES = (
-    "OMP_NUM_THREADS",
-    "OPENBLAS_NUM_THREADS",
-    "MKL_NUM_THREADS",
-    "VECLIB_MAXIMUM_THREADS",
-    "NUMBA_NUM_THREADS",
-    "RAYON_NUM_THREADS",
-)
 _POLL_SECONDS = 0.05
 _MOST_RETAINED = 500e6
 """A worker that has kept more bytes than this is replaced, so a job's peak memory is its own."""
-
-# The guard leads the worker's process group and kills it when its input closes. That happens
-# however we end, kill -9 included, and needs nothing of a worker that is stuck in compiled code.
-_GUARD = ("/bin/sh", "-c", "trap '' HUP INT TERM USR1 USR2; read line; kill -s KILL 0")
 
 
 @dataclass
@@ -46,28 +31,16 @@ class Outcome:
     peak_memory: float = 0.0
 
 
-def cores() -> int:
-    """The cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def serial_threads() -> int:
-    """All the cores, unless the environment asks for fewer threads."""
-    given = [os.environ.get(name, "") for name in THREAD_VARIABLES[:3]]
-    return min([cores(), *(int(text) for text in given if text.isdecimal() and int(text))])
-
-
 class Worker:
-    """Runs functions in another process, which is started afresh, never forked, when need be."""
+    """Runs functions in another process, and replaces that process when need be."""
 
-    _process: subprocess.Popen[bytes]
-    _connection: "Connection[Any, Any]"
+    _process: Process
     _fresh_memory: int
     """The bytes that the process held when it was new; 0 until it is ready."""
 
-    def __init__(self, threads: int) -> None:
+    def __init__(self, threads: int, fork: bool = False) -> None:
         self.default_threads = threads
-        self._start(threads)
+        self._start(threads, fork)
 
     def __enter__(self) -> Self:
         return self
@@ -76,12 +49,7 @@ class Worker:
         self.stop()
 
     def stop(self) -> None:
-        """End the process and all that it has started."""
-        self._connection.close()
-        self._process.kill()
-        self._process.wait()
-        if self._guard.returncode is None:
-            self._guard.communicate()
+        self._process.stop()
 
     def call(
         self,
@@ -97,21 +65,21 @@ class Worker:
         ``watch`` is called after each report, and many times a second.
         """
         threads = threads or self.default_threads
-        if self._connection.closed or self._process.poll() is not None or threads != self.threads:
+        if self._process.status() is not None or threads != self.threads:
             self.stop()
             self._start(threads)
         outcome = Outcome()
         try:
             if not self._fresh_memory:
-                self._fresh_memory = self._connection.recv()
-            self._connection.send((function, arguments))
+                self._fresh_memory = self._process.connection.recv()
+            self._process.connection.send((function, arguments))
         except (EOFError, OSError):
             return self._crashed(outcome)
         started, allowed = time.monotonic(), self._fresh_memory + memory
         while True:
-            waiting = self._connection.poll(_POLL_SECONDS)
+            waiting = self._process.connection.poll(_POLL_SECONDS)
             outcome.seconds = time.monotonic() - started
-            if waiting or self._process.poll() is not None:
+            if waiting or self._process.status() is not None:
                 kind, content = self._receive()
                 if kind == "closed":
                     return self._crashed(outcome)
@@ -122,34 +90,21 @@ class Worker:
             if outcome.peak_memory > allowed:
                 used = (outcome.peak_memory - self._fresh_memory) / 1e9
                 return self._killed(outcome, "memory_limit", f"stopped on using {used:.3g} GB")
-            if outcome.seconds > seconds and not self._connection.poll():
+            if outcome.seconds > seconds and not self._process.connection.poll():
                 return self._killed(outcome, "time_limit", f"stopped after {outcome.seconds:.0f} s")
             watch(outcome)
 
-    def _start(self, threads: int) -> None:
+    def _start(self, threads: int, fork: bool = False) -> None:
         self.threads, self._fresh_memory = threads, 0
         self.warmed: set[str] = set()
         self._children: list[psutil.Process] = []
         self._children_seen = time.monotonic()
-        self._guard = subprocess.Popen(_GUARD, stdin=subprocess.PIPE, process_group=0)
-        self._connection, far_end = Pipe()
-        # With our own import path the worker runs this copy of the package and of each plugin.
-        environment = dict.fromkeys(THREAD_VARIABLES, str(threads))
-        environment["PYTHONPATH"] = os.pathsep.join(entry or "." for entry in sys.path)
-        with far_end:
-            self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "nucbench.sweeps.child", str(far_end.fileno())],
-                stdin=subprocess.DEVNULL,
-                stdout=2,  # What a solver prints is a message, and no part of the table.
-                env=os.environ | environment,
-                pass_fds=[far_end.fileno()],
-                process_group=self._guard.pid,
-            )
+        self._process = Process(threads, fork)
 
     def _receive(self) -> tuple[str, Any]:
         with suppress(EOFError, OSError):
-            if self._connection.poll():
-                kind, content = self._connection.recv()
+            if self._process.connection.poll():
+                kind, content = self._process.connection.recv()
                 return kind, content
         return "closed", None
 
@@ -181,9 +136,7 @@ class Worker:
         return outcome
 
     def _crashed(self, outcome: Outcome) -> Outcome:
-        with suppress(subprocess.TimeoutExpired):
-            self._process.wait(1)
-        status = self._process.returncode or 0
+        status = self._process.status(patience=1) or 0
         how = (
             f"signal {-status} ({signal.strsignal(-status)})" if status < 0 else f"status {status}"
         )

@@ -38,6 +38,8 @@ COS = "tensor=cos_family "
         (COS + "hydra/launcher=ray", "joblib"),
         (COS + "hydra/launcher=joblib hydra.launcher.jobs=2", "hydra.launcher.jobs"),
         (COS + "hydra/launcher=joblib hydra.launcher.n_jobs=many", "n_jobs"),
+        (COS + "hydra.sweep.dir=there", "out="),
+        (COS + "+hydra.sweeper.params.n=2", "key=a,b"),
         (COS + "--fast", "--help"),
         ("tensor=cosine", "cos_family"),
         ("n=3", "cos_family"),

@@ -17,7 +17,7 @@ from nucbench.cli.keys import JOB_KEYS, SWEEP_KEYS
 from nucbench.cli.main import main
 from nucbench.registry import registry
 from nucbench.settings import Settings
-from nucbench.sweeps.config import Config, defaults, read_yaml
+from nucbench.sweeps.config import Config, read_yaml
 from nucbench.sweeps.schema import VERSION_KEY
 from tests.cli.command import COS_FAMILY, ROOT, run, start
 
@@ -86,7 +86,7 @@ def test_list_and_help_name_every_plugin_and_key(capsys):
 
 
 def test_the_defaults_are_the_librarys_and_the_manual_has_every_key():
-    values = defaults(Config().compose([]))
+    values = Config().defaults()
     assert {*values, "tensor"} == set(JOB_KEYS)
     for name, default in dataclasses.asdict(Settings()).items():
         assert name.endswith("_options") or values[name] == ("auto" if default is None else default)

@@ -9,7 +9,7 @@ from nucbench.cli.experiments import job_groups
 from nucbench.cli.main import main
 from nucbench.cli.plan import Plan, distinct
 from nucbench.cli.values import axis
-from nucbench.sweeps.config import Config, defaults
+from nucbench.sweeps.config import Config
 from nucbench.sweeps.storage import read_tables
 
 EXPERIMENT = """
@@ -34,7 +34,7 @@ def config_folder(tmp_path_factory):
 @pytest.fixture(scope="module")
 def planned(config_folder):
     config = Config(str(config_folder))
-    values = defaults(config.compose([]))
+    values = config.defaults()
 
     def jobs(experiment="mine", group=None, **keys):
         plan = Plan(config, values)

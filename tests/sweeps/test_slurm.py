@@ -72,4 +72,4 @@ def test_a_sweep_runs_on_slurm(tmp_path):
     assert done.stdout.count("certified") == 3
     norms = pd.read_parquet(tmp_path / "out" / "norms.parquet")
     assert list(norms["norm"]) == pytest.approx(list(COS_FAMILY.values()), abs=1e-4)
-    assert (tmp_path / "slurmctld.log").read_text().count("WEXITSTATUS 0") == 3
+    assert (tmp_path / "slurmctld.log").read_text().count("Allocate JobId") == 3

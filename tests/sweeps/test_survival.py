@@ -116,7 +116,13 @@ def test_a_generator_that_fails_costs_its_rows_and_a_tensor_is_built_once(tmp_pa
     assert list(norms["stop_reason"][::2]) == ["crashed", "gap_closed", "error"]
     assert list(norms["norm"].dropna()) == pytest.approx([5, 5])
     assert (tmp_path / "built").read_text() == "behave\n"
+
+    (tmp_path / "mended").touch()
+    run(tmp_path, *words, paths=unruly)
+    norms = pd.read_parquet(tmp_path / "out" / "norms.parquet")
+    assert list(norms["status"]) == ["certified"] * 6 and "act=exit" in norms["label"][0]
     assert len(list((tmp_path / "out" / "tensors").iterdir())) == 1
+    assert main(["verify", str(tmp_path / "out")]) == 0
 
 
 def test_two_sweeps_into_one_folder_lose_no_row(tmp_path):
