@@ -34,7 +34,11 @@ def verify(
         if norm == "nuclear":
             total, sizes = _terms(balls(decomposition.weights), decomposition.factors, packed)
             lower = quotient_down(witness.inner(packed).real, witness_norm)
-            upper = sizes + packed.minus(total).fibre_lengths()
+            residual = packed.minus(total)
+            leftover = residual.fibre_lengths()
+            if certificate.field == "complex" and len(residual.powers) == 1:
+                leftover = leftover.min(arb(len(residual.entries)).sqrt() * residual.length())
+            upper = sizes + leftover
         else:
             unit_weights = balls(np.ones(len(decomposition.weights)))
             term, size = _terms(unit_weights, decomposition.factors, packed)

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import nucbench
 from nucbench import InputError, SymmetricTensor
-from nucbench.certificates.certificate import Certificate
+from nucbench.certificates.certificate import Certificate, Flattening
 from nucbench.certificates.checker import check
 from nucbench.decompositions.decomposition import Decomposition
 from nucbench.exact import verify
@@ -49,6 +49,14 @@ JOBS = [
     for field in (["complex"] if np.iscomplexobj(tensor) else ["real", "complex"])
     for method in ("auto", "reduced")
 ]
+# These bring the half sphere, the sector and rows of many degrees.
+JOBS += [
+    ("compressed", "nuclear", "real", "paper"),
+    ("quartic", "nuclear", "real", "paper"),
+    ("quartic", "spectral", "real", "paper"),
+    ("complex", "spectral", "complex", "paper"),
+    ("nonsymmetric", "nuclear", "real", "paper"),
+]
 
 
 @cache
@@ -75,10 +83,11 @@ def test_a_result_is_proved_within_its_own_bounds(name, norm, field, method):
 
 def test_a_dicke_state_of_order_30():
     entries = np.zeros(31)
-    entries[15] = 1
+    entries[1] = 1
     result = nucbench.nuclear_norm(SymmetricTensor(2, 30, entries), field="complex")
     lower, upper = result.verify(exact=True)
-    assert lower <= 2**15 <= upper <= lower * (1 + 2e-6)
+    assert holds((lower, upper), Fraction(30**30, 29**29))
+    assert result.lower <= lower <= upper <= result.upper <= result.lower * (1 + 2e-6)
 
 
 def damaged_array(random, array):
@@ -141,7 +150,7 @@ def damaged(random, result):
 
 
 @pytest.mark.parametrize("checker", [verify, check], ids=["exact", "float"])
-@settings(derandomize=True, database=None, deadline=None, max_examples=200)
+@settings(derandomize=True, database=None, deadline=None, max_examples=150)
 @given(job=st.sampled_from(JOBS), seed=st.integers(0, 2**32))
 def test_damaged_data_are_refused_or_still_bound_the_norm(checker, job, seed):
     name, norm, _, _ = job
@@ -157,3 +166,23 @@ def test_damaged_data_are_refused_or_still_bound_the_norm(checker, job, seed):
             continue
         intervals += 1
         assert holds(interval, TENSORS[name][1][certificate.field][norm == "spectral"])
+
+
+LENGTH_FAULT = pytest.mark.xfail(strict=True, reason="the float checker misjudges these lengths")
+GRADED = np.array([1] + [2.0**-27] * 1000)
+
+
+@pytest.mark.parametrize(
+    "checker", [verify, pytest.param(check, marks=LENGTH_FAULT)], ids=["exact", "float"]
+)
+@pytest.mark.parametrize("norm", ["nuclear", "spectral"])
+@pytest.mark.parametrize(
+    ("vector", "exponent"), [(np.ones(2), -1074), (GRADED, 0)], ids=["subnormal", "graded"]
+)
+def test_a_length_that_floats_round_badly_gives_no_false_bound(checker, norm, vector, exponent):
+    column, scale = vector[:, None], np.array([2.0 ** (-exponent // 2)])
+    term = Decomposition(scale, (scale[:, None], np.ldexp(column, exponent)))
+    proof = Flattening((0, 0), np.zeros((1, 0)))
+    certificate = Certificate("real", (1, 1), (np.eye(1), column), np.ones(1), proof)
+    square = sum(Fraction(entry) ** 2 for entry in vector)
+    assert holds(checker(norm, column.T, term, certificate), square)

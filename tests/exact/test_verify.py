@@ -211,7 +211,10 @@ def test_every_mix_of_layouts_follows_the_dense_formulas(
     factors = factors[:1] * 3 if symmetric_terms else factors
     residual = dense - np.einsum("r,ir,jr,kr->ijk", weights, *factors)
     lengths = np.linalg.norm(factors, axis=1).prod(axis=0)
-    upper = abs(weights) @ lengths + np.linalg.norm(residual, axis=2).sum()
+    leftover = np.linalg.norm(residual, axis=2).sum()
+    if field == "complex" and packed_tensor and symmetric_terms:
+        leftover = min(leftover, math.sqrt(20) * np.linalg.norm(residual))
+    upper = abs(weights) @ lengths + leftover
     nuclear = verify("nuclear", tensor, Decomposition(weights, tuple(factors)), certificate)
     assert nuclear == pytest.approx((np.vdot(witness, dense).real / bound, upper), rel=1e-12)
 
@@ -236,6 +239,15 @@ def test_a_high_order_is_never_written_out():
     unequal = replace(terms, factors=(-np.eye(2),) * 2 + terms.factors[2:])
     with pytest.raises(InputError, match="too large"):
         verify("nuclear", tensor, unequal, certificate)
+
+
+def test_only_the_complex_field_has_the_short_bound_on_a_symmetric_residual():
+    # Re (x + iy)^12 has length 2^5.5, and nuclear norm 2^11 over the reals and 2^6 over C.
+    tensor = SymmetricTensor(2, 12, np.array([(1j**j).real for j in range(13)]))
+    certificate, empty = ghz(12)[2], no_terms(tensor.shape)
+    upper = verify("nuclear", tensor, empty, certificate).upper
+    assert upper == pytest.approx(math.sqrt(13 * 2**11))
+    assert verify("nuclear", tensor, empty, replace(certificate, field="real")).upper == 2**11
 
 
 def quadratic():
