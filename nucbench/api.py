@@ -32,9 +32,9 @@ def nuclear_norm(
 ) -> Result:
     """Checked bounds on the least total weight of a sum of rank-one terms, and such a sum.
 
-    ``field`` is ``real`` or ``complex``; by default that of the entries. The result is ``certified``
-    once the relative gap is at most ``tol``. ``k`` fixes the relaxation order. ``time_limit`` is in
-    seconds and ``memory_limit`` in GB. Bad input raises ``InputError``, a ``ValueError``.
+    ``field`` is ``real`` or ``complex``; by default that of the entries. The result is
+    ``certified`` once the relative gap is at most ``tol``. ``k`` fixes the relaxation order.
+    ``time_limit`` is in seconds and ``memory_limit`` in GB. Bad input raises ``InputError``.
     """
     settings = Settings(
         field=field,

@@ -63,7 +63,7 @@ class Result:
     solver: str
     stop_reason: str
     """``gap_closed``, ``fixed_k``, ``time_limit``, ``next_level_exceeds_time``,
-    ``next_level_exceeds_memory`` or ``stalled``; ``running`` in a progress report."""
+    ``next_level_exceeds_memory``, ``precision_limit`` or ``stalled``; ``running`` meanwhile."""
     levels: tuple[Level, ...]
     time: float
 

@@ -12,7 +12,7 @@ from nucbench.certificates.certificate import Certificate, Interval, scaled_proo
 from nucbench.certificates.forms import EPSILON, form_bound, require, require_numbers
 from nucbench.decompositions.decomposition import Decomposition
 from nucbench.tensors import arrays
-from nucbench.tensors.space import Space
+from nucbench.tensors.space import Space, real_view
 from nucbench.tensors.symmetric import (
     SymmetricTensor,
     Tensor,
@@ -20,6 +20,7 @@ from nucbench.tensors.symmetric import (
     stored_entries,
     with_entries,
 )
+from nucbench.types import Array
 
 
 def check(
@@ -51,18 +52,17 @@ def decomposition_bound(
     shapes = [(side, len(weights)) for side in tensor.shape]
     require([factor.shape for factor in factors] == shapes, "the factors do not fit the tensor")
     require(norm == "nuclear" or len(weights) <= 1, "the spectral norm takes one term")
-    # Lengths go into the weights, so that no product overflows or vanishes on the way.
     scaled, exponent = arrays.normalised(tensor)
-    lengths = [np.hypot.reduce(np.abs(factor), axis=0, initial=0) for factor in factors]
+    # Lengths go into the weights, so that no product overflows or vanishes on the way.
+    units, lengths, powers = zip(*map(_unit_columns, factors), strict=True)
     mantissas, exponents = np.frexp([weights, *lengths])
-    weights = np.ldexp(mantissas.prod(axis=0), exponents.sum(axis=0) - exponent)
-    units = tuple(f / np.where(size > 0, size, 1) for f, size in zip(factors, lengths, strict=True))
+    weights = np.ldexp(mantissas.prod(axis=0), exponents.sum(axis=0) + sum(powers) - exponent)
     packed, whole = isinstance(scaled, SymmetricTensor), arrays.length(scaled)
     total = Decomposition(weights if norm == "nuclear" else np.ones(len(weights)), units)
     scaled, summed = _alike(scaled, total.total(packed))
-    rounding = 2 * EPSILON * (2 + len(factors))
+    rounding = EPSILON * (4 + 2 * len(factors) + math.log2(stored_entries(scaled).size))
     if norm == "spectral":
-        value = abs(np.vdot(arrays.coordinates(summed), arrays.coordinates(scaled)))
+        value = abs(_vdot(summed, scaled))
         bound = _outward(float(value) - 4 * rounding * whole, exponent, upward=False)
         summed = with_entries(summed, stored_entries(summed) * weights.sum())
     residual = with_entries(scaled, stored_entries(scaled) - stored_entries(summed))
@@ -71,7 +71,11 @@ def decomposition_bound(
         mass = float(np.abs(weights).sum())
         # The residual's nuclear norm is at most this times its length.
         spread = math.sqrt(math.prod(tensor.shape[:-1]))
-        leftover = arrays.fibre_lengths(residual) + rounding * spread * (mass + distance)
+        if field == "complex" and isinstance(residual, SymmetricTensor):
+            spread = min(spread, math.sqrt(len(residual.entries)))
+        leftover = min(arrays.fibre_lengths(residual), spread * distance)
+        leftover *= 1 + EPSILON * stored_entries(residual).size
+        leftover += rounding * spread * (mass + distance)
         bound = _outward((mass + leftover) * (1 + rounding), exponent, upward=True)
     return bound, distance / whole if whole else distance
 
@@ -93,10 +97,10 @@ def certificate_bound(norm: str, tensor: Tensor, certificate: Certificate) -> fl
     beta = form_bound(space, form * space.scales, certificate.proof)
     for basis, power in zip(certificate.bases, space.powers, strict=True):
         if not arrays.is_identity(basis):
-            stretch = np.linalg.norm(basis, 2) * (1 + 4 * EPSILON * (1 + math.sqrt(len(basis))))
+            stretch = np.linalg.norm(basis, 2) * (1 + 4 * EPSILON * (1 + len(basis) / 4))
             beta *= max(stretch, 1.0) ** power
     beta = beta * (1 + 4 * EPSILON * space.order) if form.any() else 0.0
-    core, rounding = form_tensor(certificate), 4 * EPSILON * (2 + space.order)
+    core, rounding = form_tensor(certificate), EPSILON * (8 + 4 * space.order + sum(tensor.shape))
     if norm == "nuclear":
         product = inner_product(scaled, certificate) - rounding * whole * arrays.length(core)
         return _outward(product / beta if beta > 0 else 0.0, exponent, upward=False)
@@ -123,7 +127,7 @@ def inner_product(tensor: Tensor, certificate: Certificate) -> float:
     elif not isinstance(tensor, SymmetricTensor):
         tensor = average(tensor)
     core = arrays.multiply_modes(tensor, [basis.conj().T for basis in certificate.bases])
-    return float(np.vdot(arrays.coordinates(form), arrays.coordinates(core)).real)
+    return _vdot(form, core).real
 
 
 def _space(tensor: Tensor, certificate: Certificate) -> Space:
@@ -141,6 +145,20 @@ def _space(tensor: Tensor, certificate: Certificate) -> Space:
     require_numbers(certificate.form, 1, space.is_complex, "the form")
     require(len(certificate.form) == space.size, "the form does not fit the bases")
     return space
+
+
+def _unit_columns(factor: Array) -> tuple[Array, Array, Array]:
+    """The columns at length 1, and their lengths as numbers near 1 times powers of two."""
+    rows = real_view(factor.T)
+    powers = np.frexp(np.abs(rows).max(axis=1))[1]
+    rows = np.ldexp(rows, -powers[:, None])
+    lengths = np.sqrt((rows * rows).sum(axis=1))
+    return (rows / np.where(lengths > 0, lengths, 1)[:, None]).view(factor.dtype).T, lengths, powers
+
+
+def _vdot(left: Tensor, right: Tensor) -> complex:
+    """Summed pairwise, so that rounding grows only with the logarithm of the size."""
+    return complex((arrays.coordinates(left).conj() * arrays.coordinates(right)).sum())
 
 
 def _alike(left: Tensor, right: Tensor) -> tuple[Tensor, Tensor]:

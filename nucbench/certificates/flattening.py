@@ -12,6 +12,7 @@ LARGEST = 2e9
 
 def _choices(space: Space) -> list[Degree]:
     """Column degrees of the flattenings worth trying, each the narrower side of its matrix."""
+    splits: list[Degree]
     if space.symmetric:
         splits = [(space.order // 2,), (1,)]
     else:

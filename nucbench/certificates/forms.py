@@ -53,12 +53,12 @@ def _flattening_bound(space: Space, form: Array, proof: Flattening) -> float:
     require_numbers(factor, 2, space.is_complex, "the flattening's factor")
     require(len(factor) == matrix.shape[1], "the flattening's factor has a wrong shape")
     square = matrix.conj().T @ matrix + factor @ factor.conj().T
-    rounding = 4 * EPSILON * (space.order + sum(matrix.shape) ** 0.5 + matrix.shape[1])
+    rounding = EPSILON * float(4 * space.order + len(matrix) + 4 * matrix.shape[1])
     return math.sqrt(np.abs(square).sum(axis=1).max()) * (1 + rounding)
 
 
 def _squares_bound(space: Space, form: Array, squares: SumOfSquares) -> float:
-    """sign Re p <= Re(sign p + blocks), each of whose parts is t + (c - t one) . v, with |v| = 1."""
+    """sign Re p <= Re(sign p + blocks), each part of which is t + (c - t one) . v for a unit v."""
     for degree in squares.degrees:
         _require_degree(space.slots, degree)
     terms: dict[Degree, Array] = defaultdict(lambda: np.zeros(1))

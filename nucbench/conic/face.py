@@ -7,7 +7,7 @@ products only, which single precision does twice as fast; the error itself is ta
 
 import time
 from collections.abc import Sequence
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -102,5 +102,5 @@ def _outside(span: Array, matrix: Array) -> Array:
     return matrix
 
 
-def _single(array: Array) -> Array:
+def _single(array: Any) -> Any:
     return array.astype(np.complex64 if np.iscomplexobj(array) else np.float32)

@@ -62,7 +62,7 @@ class GramMap:
         """Factors of PSD matrices whose coefficients are the wanted ones plus a small constant.
 
         The least change that gives the wanted coefficients leaves a few negative eigenvalues, and a
-        multiple of the identity lifts those. That costs far less than the coefficients' error would.
+        multiple of the identity lifts those. That costs far less than the error itself would.
         """
         error = wanted - self.coefficients(grams)
         change = conjugate_gradients(

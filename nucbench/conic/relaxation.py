@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import accumulate
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -84,7 +85,7 @@ def _unknowns(space: Space, degree: Degree, hermitian: bool) -> int:
 
 def _embedding(space: Space, degree: Degree, hermitian: bool) -> sparse.csr_array:
     """The isometry from real variables to the conjugates of one degree's scaled moments."""
-    identity = sparse.eye_array(size(space.slots, degree), format="csc")
+    identity: Any = sparse.eye_array(size(space.slots, degree), format="csc")
     if not (space.is_complex and polynomials.holds_constants(space, degree)):
         return sparse.csr_array(sparse.hstack([identity, 1j * identity]) if hermitian else identity)
     own, mirror = np.arange(identity.shape[0]), polynomials.conjugate_positions(space, degree)

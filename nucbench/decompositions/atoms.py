@@ -25,7 +25,7 @@ class Atoms:
 
     @classmethod
     def absorbing(cls, space: Space, points: Array, coefficients: Array) -> "Atoms":
-        """The atoms of sum_i coefficients[i] v(x_i), with signs and phases moved into the points."""
+        """The atoms of sum_i coefficients[i] v(x_i), with phases moved into the points."""
         signs = np.where(coefficients.real < 0, -1.0, 1.0)
         if not space.signed:
             turns = np.exp(1j * np.angle(coefficients) / space.powers[0])
@@ -43,7 +43,7 @@ class Atoms:
 
     def terms(self) -> Array:
         """Each atom's signed unit tensor, as a row."""
-        return cast(Array, (self.space.evaluate(self.points) * self.signs).T)
+        return (self.space.evaluate(self.points) * self.signs).T
 
     def total(self) -> Array:
         """The coordinates of the sum, by matrix products that never form the terms."""
@@ -75,13 +75,14 @@ class Atoms:
         )
 
     def closeness(self, other: "Atoms") -> Array:
-        """Re vdot of the unit tensors, which is 1 for the same atom whatever its vectors' phases."""
+        """Re vdot of the unit tensors, which is 1 for the same atom in any phases."""
         overlaps = self.space.overlaps(self.points, other.points).real
         return cast(Array, overlaps * self.signs[:, None] * other.signs)
 
     def distinct(self, distance: float) -> "Atoms":
         """Those that are not within the distance, in closeness, of an earlier one."""
-        return self.take(~np.triu(self.closeness(self) > 1 - distance, 1).any(axis=0))
+        repeats = np.triu(self.closeness(self) > 1 - distance, 1).sum(axis=0)
+        return self.take(repeats == 0)
 
     def merged(self, distance: float) -> "Atoms":
         """Replace atoms whose closeness passes 1 - distance by their weighted mean."""

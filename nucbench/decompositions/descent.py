@@ -6,6 +6,7 @@ that weight, small atoms move as readily as large ones. Tensors here have length
 
 import time
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import optimize
@@ -38,7 +39,7 @@ def _minimise(
     origin = real_view(atoms.points * np.sqrt(atoms.weights)).ravel()
 
     def unpack(vector: Array) -> tuple[Array, Atoms]:
-        columns = (origin + unit * vector).view(space.dtype).reshape(atoms.points.shape)
+        columns: Array = (origin + unit * vector).view(space.dtype).reshape(atoms.points.shape)
         weights = (space.lengths(columns) ** 2).mean(axis=0)
         return columns, replace(atoms, points=space.normalise(columns), weights=weights)
 
@@ -59,7 +60,7 @@ def _minimise(
         if intermediate_result.fun * unit**2 <= enough or time.monotonic() > deadline:
             raise StopIteration
 
-    settings = {"maxiter": steps, "maxfun": 2 * steps, "ftol": 0.0, "gtol": 0.0, "maxcor": 8}
+    settings: Any = {"maxiter": steps, "maxfun": 2 * steps, "ftol": 0.0, "gtol": 0.0, "maxcor": 8}
     start = np.zeros_like(origin)
     found = optimize.minimize(
         objective, start, jac=True, method="L-BFGS-B", callback=stop, options=settings
@@ -115,5 +116,5 @@ def _reseed(atoms: Atoms, form: Array, number: int, generator: np.random.Generat
         return atoms
     starts = atoms.space.random_points(2 * free, generator)
     peaks = Form(atoms.space, form).climb(starts, 20)
-    peaks = peaks.take(peaks.closeness(atoms).max(axis=1) < 0.9)
+    peaks = peaks.take(np.flatnonzero(peaks.closeness(atoms).max(axis=1) < 0.9)[:free])
     return atoms.joined(peaks.weighted(np.full(len(peaks), 0.02 * atoms.weights.mean())))

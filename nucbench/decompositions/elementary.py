@@ -29,7 +29,8 @@ def _singular_vectors(space: Space, tensor: Array) -> tuple[Array, Array]:
     """Split off one mode at a time by the SVD of every piece so far, smallest mode first."""
     modes = np.argsort(space.dimensions, kind="stable")
     pieces = tensor.reshape(space.dimensions).transpose(modes).reshape(1, -1)
-    floor, vectors = NEGLIGIBLE * np.linalg.norm(tensor), {}
+    floor = NEGLIGIBLE * np.linalg.norm(tensor)
+    vectors: dict[int, Array] = {}
     for mode in modes[:-1]:
         matrices = pieces.reshape(len(pieces), space.dimensions[mode], -1)
         left, values, right = np.linalg.svd(matrices, full_matrices=False)
@@ -59,7 +60,8 @@ def _interpolation(space: Space, tensor: Array) -> tuple[Array, Array]:
     So the linear system is block triangular: match the monomials with the most variables first.
     """
     (side,), order = space.dimensions, space.order
-    left, all_points, all_weights = tensor.astype(space.dtype), [], []
+    left: Array = tensor.astype(space.dtype)
+    all_points, all_weights = [], []
     for used in range(min(side, order), 0, -1):
         local, values, full = _local_basis(used, order, space.field)
         subsets = np.fromiter(chain.from_iterable(combinations(range(side), used)), np.int32)
@@ -69,7 +71,7 @@ def _interpolation(space: Space, tensor: Array) -> tuple[Array, Array]:
         weights = np.linalg.solve(values[full], left[positions[:, full]].T)
         np.subtract.at(left, positions, (values @ weights).T)
         term, subset = np.nonzero(weights)
-        points = np.zeros((len(term), side), space.dtype)
+        points: Array = np.zeros((len(term), side), space.dtype)
         np.put_along_axis(points, subsets[subset], local.T[term], axis=1)
         all_points.append(points.T)
         all_weights.append(weights[term, subset])

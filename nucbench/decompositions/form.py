@@ -34,7 +34,7 @@ class Form:
     def contraction(self, points: Array, group: int) -> Array:
         """The tensor applied to all of a point's vectors but one: the gradient over the power."""
         rest = self.space.evaluate(points, self.space.lowered(group))
-        return cast(Array, self._flattenings[group] @ rest)
+        return self._flattenings[group] @ rest
 
     def values(self, points: Array) -> Array:
         return cast(Array, (self.contraction(points, 0) * points[self.space.groups[0]]).sum(axis=0))

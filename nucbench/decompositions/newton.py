@@ -70,7 +70,7 @@ class NewtonStep:
         self.change = self._best_change(1 - terms @ dual - misfit @ self.whitened)
         dual = dual + _lower_solve(self.factor, misfit - self.whitened @ self.change, True)
         self.shift = self.motions @ dual
-        self.form = dual.view(space.dtype)
+        self.form: Array = dual.view(space.dtype)
         """The dual form that the model predicts."""
         moved, dropped = self.residual - softness * dual, atoms.weights + self.change <= 0
         self.promise = float(
@@ -133,5 +133,5 @@ def step_cost(space: Space, atoms: int) -> tuple[float, float]:
     """Nominal seconds and bytes for one step."""
     side, motions = space.real_size, atoms * space.freedom
     operations = side**2 * (motions + side / 3 + atoms) + 100 * atoms * space.freedom**3
-    seconds = 1.5e-3 + operations / 5e10 + 1e-8 * motions * side
+    seconds = 1e-3 + 1.5e-4 * space.order + operations / 5e10 + 1e-8 * motions * side
     return seconds, 8.0 * side * (3 * motions + 2 * side)

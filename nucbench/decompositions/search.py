@@ -20,17 +20,25 @@ SAME_ATOM = 1e-3
 NEAR_ATOM = 0.02
 LEAST_SOFTNESS = 1e-9
 ROUNDING = 1e-13
+LINGER = 8
 
 
 def generic_rank(space: Space) -> int:
-    """About the least number of atoms that reach every tensor; the lightest take 2 to 6 times it."""
+    """About the fewest atoms that reach every tensor; the lightest take 2 to 6 times as many."""
     return max(2, space.real_size // space.freedom)
 
 
 class Search:
-    """The state of the search. It starts from nothing, or from a guess at the form and atoms."""
+    """The state of the search. It starts from nothing, or from a guess at the form and atoms.
 
-    def __init__(self, space: Space, tensor: Array, generator: np.random.Generator) -> None:
+    It aims at machine precision. Some tensors have parts at every scale, and their residual
+    shrinks only slowly: the search then settles for one below ``accuracy``.
+    """
+
+    def __init__(
+        self, space: Space, tensor: Array, generator: np.random.Generator, accuracy: float = 0.0
+    ) -> None:
+        self.accuracy, self.accurate_steps = accuracy, 0
         self.space, self.tensor, self.generator = space, tensor, generator
         self.starts = min(6 * generic_rank(space) + 20, 2000)
         self.atoms = Atoms.none(space)
@@ -39,6 +47,8 @@ class Search:
         self.form = self.centre = np.zeros_like(tensor)
         self.softness, self.damping = 0.0, 0.3
         self.converged = False
+        self.exact = False
+        """Whether it converged to machine precision. Only then is the form accurate too."""
         self.steps, self.step_time = 0, 0.0
 
     def start(self, atoms: Atoms, form: Array, softness: float, damping: float = 1e-4) -> None:
@@ -82,12 +92,12 @@ class Search:
             starts = self.space.random_points(self.starts, self.generator)
             self.softness = Form(self.space, self.tensor).climb(starts, 15).weights[0] / 2
             self.form = self.tensor / self.softness
-        candidates = Atoms.none(self.space)
         for _ in range(steps):
             began = time.monotonic()
             if began + self.step_time > deadline:
                 break
-            if explore:
+            candidates = Atoms.none(self.space)
+            if explore and self.accurate_steps < LINGER:
                 candidates = self.candidates(4 if self.converged else 1)
             if self.converged and not len(candidates):
                 break
@@ -122,7 +132,10 @@ class Search:
         if length and promise < 0.3 * distance**2 / self.softness + 1e-9:
             self.centre = self.form
             self.softness = max(self.softness / (3 if distance > 1e-4 else 10), LEAST_SOFTNESS)
-        self.converged = distance < ROUNDING and promise < 1e-16
+        accurate = distance < self.accuracy and promise < 10 * self.accuracy
+        self.accurate_steps = self.accurate_steps + 1 if accurate else 0
+        self.exact = distance < ROUNDING and promise < 1e-16
+        self.converged = self.exact or self.accurate_steps >= LINGER
 
     def _descend(self, atoms: Atoms) -> tuple[float, float]:
         """Lower the merit; the decrease that the model promised, and the step length taken."""

@@ -50,6 +50,7 @@ def shorten(
     if len(atoms) <= least or step_cost(space, len(atoms))[0] > EFFORT / 10:
         return atoms
     flat = (np.abs(Form(space, form).curvatures(atoms)[0]) < FLAT).any()
+    accuracy = atoms.distance(tensor)
     drop, failures, spent = max(1, len(atoms) // 4 if flat else 1), 0, 0.0
     while len(atoms) > least and spent < EFFORT and time.monotonic() < deadline:
         needless = atoms.weights.min() < 1e-7 * atoms.mass
@@ -57,13 +58,13 @@ def shorten(
             break
         drop = min(drop, len(atoms) - least)
         kept = np.delete(np.argsort(atoms.weights), CHOICES[failures] + np.arange(drop))
-        search = Search(space, tensor, generator)
+        search = Search(space, tensor, generator, accuracy)
         search.start(atoms.take(kept), form, softness=0.1, damping=0.03)
         if search.settle(atoms.mass, deadline):
             search.softness = 1e-4
             search.run(deadline, steps=30, explore=False)
         spent += search.steps * step_cost(space, len(kept))[0]
-        if search.converged and search.atoms.mass < atoms.mass * (1 + 1e-11):
+        if search.converged and search.atoms.mass < atoms.mass * (1 + 1e-11 + accuracy):
             atoms, failures = search.atoms, 0
         elif drop > 1:
             drop //= 2

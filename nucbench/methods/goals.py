@@ -5,7 +5,6 @@ import time
 from typing import Protocol
 
 import numpy as np
-from scipy import linalg
 
 from nucbench.certificates.flattening import nuclear_witness, spectral_proof
 from nucbench.decompositions.atoms import Atoms
@@ -51,7 +50,8 @@ class NuclearGoal:
     height = 1.0
 
     def __init__(self, job: Job) -> None:
-        self.job, self.state = job, Search(job.space, job.tensor, job.generator)
+        self.job, self.accuracy = job, min(EXACT / 2, job.settings.tol / 1000)
+        self.state = Search(job.space, job.tensor, job.generator, self.accuracy)
         self.peaks, self.form = Atoms.none(job.space), job.tensor
         self.usual_length = 4 * generic_rank(job.space)
 
@@ -75,7 +75,7 @@ class NuclearGoal:
         job.threads.fit(60 * seconds)
         newton = memory < job.memory and 15 * seconds < share * job.seconds_left
         if newton and form is not None:
-            guided = Search(job.space, job.tensor, job.generator)
+            guided = Search(job.space, job.tensor, job.generator, self.accuracy)
             guided.atoms = state.atoms
             if guided.start_from_form(form):
                 guided.run(deadline, steps=12, explore=False)
@@ -87,7 +87,7 @@ class NuclearGoal:
             return
         if not state.steps and not len(state.atoms) and (seconds > 0.03 or not newton):
             self._descend(deadline, stages=12 if newton else 200)
-        if newton:
+        if newton and not state.converged:
             state.run(deadline)
         self._offer()
 
@@ -104,9 +104,9 @@ class NuclearGoal:
 
     def _offer(self) -> None:
         job, state, atoms = self.job, self.state, self.state.atoms
-        if state.converged:
+        if state.exact:
             self.peaks, self.form = atoms, state.form
-        elif len(atoms):
+        elif len(atoms) and not state.converged:
             atoms = self._completed(restore(atoms, job.tensor, job.deadline))
         job.offer_atoms(atoms)
 
@@ -114,7 +114,7 @@ class NuclearGoal:
         """Add terms for what the atoms cannot reach, such as noise on a tensor of low rank."""
         job, space = self.job, self.job.space
         left = job.tensor - atoms.total()
-        if np.linalg.norm(left) > EXACT:
+        if np.linalg.norm(left) > self.accuracy + 1e-13:
             atoms = atoms.joined(elementary(space, left))
         if len(atoms) > space.real_size:
             return independent(atoms) if 1e-9 * len(atoms) ** 3 < job.seconds_left else job.atoms
@@ -122,7 +122,7 @@ class NuclearGoal:
 
     def look_again(self, effort: int) -> bool:
         job, state = self.job, self.state
-        if not state.converged:
+        if not state.exact:
             return False
         found = state.candidates(effort)
         if not len(found):
@@ -137,13 +137,11 @@ class NuclearGoal:
         if len(self.peaks) * space.freedom < space.real_size:
             return False
         tangents = jacobians(space, self.peaks.points).reshape(-1, space.size)
-        return not linalg.lapack.get_lapack_funcs("potrf", [tangents])(
-            tangents.conj().T @ tangents - 1e-8 * np.eye(space.size)
-        )[1]
+        return bool(np.linalg.eigvalsh(tangents.conj().T @ tangents)[0] > 1e-8)
 
     def finish(self) -> None:
         job = self.job
-        if len(self.peaks) and self.peaks.mass < job.atoms.mass * (1 + 1e-10):
+        if len(self.peaks) and self.peaks.mass < job.atoms.mass * (1 + job.settings.tol / 100):
             atoms, form = self.peaks, self.form
         elif job.closed:
             atoms, form = job.atoms, job.certificate.form * job.space.scales
@@ -173,31 +171,31 @@ class SpectralGoal:
         else:
             self._climb()
 
-    def _climb(self) -> bool:
+    def _climb(self) -> None:
         job, space, form = self.job, self.job.space, Form(self.job.space, self.form)
         peaks = form.climb(space.random_points(self.starts, job.generator), 40)
         if peaks.weights[0] < 0.99 * self.height:
-            return False
+            return
         peaks = form.polish(
             peaks.take(np.flatnonzero(peaks.weights >= 0.99 * peaks.weights[0])[:30])
         )
-        higher = peaks.weights[0] > self.height * (1 + 1e-12)
-        if higher:
+        if peaks.weights[0] > self.height * (1 + 1e-12):
             self.height = float(peaks.weights[0])
             job.offer_atoms(peaks.take(np.arange(1)))
         peaks = self.peaks.joined(peaks)
         peaks = peaks.take(peaks.weights > self.height * (1 - 1e-12))
         self.peaks = peaks.distinct(1e-3)
-        return bool(higher)
 
     def search(self, share: float, form: Array | None = None) -> None:
         self.look_again(3)
 
     def look_again(self, effort: int) -> bool:
         job = self.job
-        return any(
-            [self._climb() for _ in range(effort) if job.seconds_left > 0 and not job.closed]
-        )
+        height = self.height
+        for _ in range(effort):
+            if job.seconds_left > 0 and not job.closed:
+                self._climb()
+        return self.height > height
 
     def form_is_unique(self) -> bool:
         return True

@@ -29,7 +29,7 @@ from nucbench.tensors.space import Space
 from nucbench.tensors.symmetric import SymmetricTensor, average
 from nucbench.types import Array
 
-EXACT = 1e-10
+EXACT = 9e-10
 """The relative residual, in the core, above which atoms are no decomposition."""
 
 
@@ -55,7 +55,7 @@ class Job:
         powers = (core.ndim,) if isinstance(core, SymmetricTensor) else (1,) * core.ndim
         self.space = Space(tuple(basis.shape[1] for basis in self.bases), powers, problem.field)
         length = arrays.length(core)
-        self.tensor = (arrays.coordinates(core) / (length or 1)).astype(self.space.dtype)
+        self.tensor: Array = (arrays.coordinates(core) / (length or 1)).astype(self.space.dtype)
         if math.frexp(length * math.sqrt(self.space.size))[1] + exponent > 1020:
             raise InputError("the tensor's norm may be too large for double precision; scale it")
         self.scale = math.ldexp(length, exponent)
@@ -100,6 +100,12 @@ class Job:
             return
         for k in range(self.problem.least_order, MAX_RELAXATION_ORDER + 1):
             if self.closed:
+                return
+            # What is left of the gap may be rounding, or the charge for a tensor's asymmetry.
+            attained = self.atoms.mass * self.scale
+            left = attained - self.lower if self.nuclear else self.upper - attained
+            if left <= max(1e-12 * attained, (self.upper - self.lower) / 100):
+                self.stop_reason = "precision_limit"
                 return
             yield k
 
@@ -148,7 +154,7 @@ class Job:
         self._check_time = time.monotonic() - began
         if self.nuclear:
             # Rounding alone must not decide against a shorter decomposition.
-            slack = min(1e-10, self.settings.tol / 100) * (len(atoms) < len(self.atoms))
+            slack = self.settings.tol / 100 * (len(atoms) < len(self.atoms))
             if not bound <= self.upper * (1 + slack) or self._would_open(bound):
                 return
             self.upper = bound
@@ -190,7 +196,7 @@ class Job:
         solution: ConicSolution,
         clock: tuple[float, float, float],
     ) -> None:
-        """Add a level. ``clock`` has when it was begun, built and solved; the rest is extraction."""
+        """Add a level. ``clock`` has when it was begun, built and solved; then came extraction."""
         began, built, solved = clock
         self.levels.append(
             Level(

@@ -32,6 +32,8 @@ class ReducedLevel:
         self.size = self.relaxation.size
         self.promising = True
         """Whether it may be exact, for all that its face has shown."""
+        self.spent = 0.0
+        """Nominal seconds spent on its face."""
         self.solved = False
         """Whether it was solved in full."""
         self.shortfall = math.nan
@@ -87,6 +89,7 @@ class ReducedLevel:
         status = "solved" if job.closed else "stalled" if stalled else "limit"
         value = job.atoms.mass if job.closed else math.nan
         used = sum(face.products for face in faces)
+        self.spent += self.face_cost(used).seconds / len(faces)
         outcome = ConicSolution(np.zeros(0), np.zeros(0), (), used, status, "face")
         job.record(self.k, "face", self.size, value, outcome, (began, built, solved))
         self.promising = not stalled or error < NEARLY * goal.height
@@ -94,8 +97,8 @@ class ReducedLevel:
     def _wanted(self, measure: Measure, form: Array, height: float) -> Array:
         """The coefficients of height - sign Re p."""
         moments = self.relaxation.moments(measure)
-        polynomial: Array = self.relaxation.real(form) @ moments.tensor
-        return height * moments.mass - measure.sign * polynomial
+        polynomial = self.relaxation.real(form) @ moments.tensor
+        return np.asarray(height * moments.mass - measure.sign * polynomial)
 
     def _face(self, measure: Measure, form: Array) -> Face:
         space, peaks = self.job.space, self.goal.peaks

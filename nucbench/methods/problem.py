@@ -72,7 +72,7 @@ def _case(settings: Settings, shape: tuple[int, ...], field: str, symmetric: boo
     case = cases[settings.case]
     if settings.method == "paper" and case.symmetric and symmetric:
         # Algorithm 4.1 takes odd orders too, so a case for even ones is asked about one more.
-        if case in fitting or case.fits((*shape, shape[0]), field) and len(shape) % 2:
+        if case in fitting or (len(shape) % 2 and case.fits((*shape, shape[0]), field)):
             return case
     elif case in fitting:
         return case

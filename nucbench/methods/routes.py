@@ -34,15 +34,14 @@ def relaxations_first(job: Job, goal: Goal) -> None:
             break
         level.solve(share=0.8)
         _finish_on_face(job, goal, level)
-    if not job.levels:
-        goal.search(0.9)
+    goal.search(0.9)
 
 
 def _finish_on_face(job: Job, goal: Goal, level: ReducedLevel) -> None:
     """Win the last digits, where a level looks exact but the solver stopped short of them."""
-    if not job.closed and len(goal.peaks) and level.shortfall < 1e-5:
-        if job.fits(level.face_cost(0)):
-            level.certify(1500, share=0.5)
+    looks_exact = len(goal.peaks) and level.shortfall < 1e-5
+    if looks_exact and not job.closed and job.fits(level.face_cost(0)):
+        level.certify(USUAL_PRODUCTS, share=0.5)
 
 
 def atoms_first(job: Job, goal: Goal) -> None:
@@ -50,29 +49,27 @@ def atoms_first(job: Job, goal: Goal) -> None:
     passed: list[ReducedLevel] = []
     for level in levels(job, goal):
         if passed:
-            _go_back(job, goal, passed, level.face_cost(USUAL_PRODUCTS).seconds)
+            spent = sum(earlier.spent for earlier in passed)
+            _go_back(job, goal, passed, spent + level.face_cost(USUAL_PRODUCTS).seconds)
         elif level.cost().seconds < QUICK:
             level.solve()
         else:
             goal.search(0.55)
         if not job.closed and not job.fits(level.face_cost(0)):
             break
+        if not job.closed and not level.solved and len(goal.peaks):
+            _attempt(job, goal, level)
+        elif not job.closed and not level.solved and job.fits(level.cost()):
+            level.solve(share=0.6)
         if level.solved:
             _finish_on_face(job, goal, level)
-        elif not job.closed:
-            _attempt(job, goal, level)
         passed.append(level)
-    reason = job.stop_reason
     _go_back(job, goal, passed, math.inf)
-    if not len(goal.peaks):
-        goal.search(0.9)
-    job.stop_reason = reason
+    goal.search(0.9)
 
 
 def _attempt(job: Job, goal: Goal, level: ReducedLevel) -> None:
     """Work on the face for up to half of what solving the level in full would take."""
-    if not len(goal.peaks):
-        return
     products = level.cost().seconds / level.face_cost(1).seconds / 2
     products = int(min(max(products, 600), 10_000))
     level.certify(products)
@@ -81,7 +78,11 @@ def _attempt(job: Job, goal: Goal, level: ReducedLevel) -> None:
         if job.closed or not goal.look_again(20 if level.promising else 2):
             break
         level.certify(products)
-    level.promising = not job.closed and (level.promising or not goal.form_is_unique())
+    if not job.closed and not goal.form_is_unique():
+        # Another form might pass where this one failed, and only a full solve can find it.
+        level.promising = True
+        if job.fits(level.cost()) and level.cost().seconds < job.seconds_left / 10:
+            level.solve(share=0.5)
 
 
 def _go_back(job: Job, goal: Goal, passed: list[ReducedLevel], alternative: float) -> None:
@@ -90,7 +91,7 @@ def _go_back(job: Job, goal: Goal, passed: list[ReducedLevel], alternative: floa
     Where that face would take much of the time left, any level is: its bound may be the last.
     """
     pressed = alternative > job.seconds_left / 2
-    share = (0.97 if len(goal.peaks) else 0.6) if alternative == math.inf else 0.4
+    share = 0.97 if alternative == math.inf else 0.4
     for level in reversed(passed):
         if job.closed or level.solved:
             return

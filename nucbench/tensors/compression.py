@@ -61,4 +61,4 @@ def _leading(fibres: Array, allowed: float) -> Array:
     triangle = np.linalg.qr(fibres, mode="r") if len(fibres) > 100 else fibres
     _, values, vectors = np.linalg.svd(triangle, full_matrices=False)
     rank = int((np.cumsum(values[::-1] ** 2) > allowed).sum())
-    return cast(Array, vectors[: max(rank, 1)].T)
+    return vectors[: max(rank, 1)].T

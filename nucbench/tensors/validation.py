@@ -30,9 +30,10 @@ def validated(given: Any) -> tuple[Tensor, bool]:
     """
     if isinstance(given, SymmetricTensor):
         return SymmetricTensor(given.dimension, given.order, _numbers(given.entries).copy()), True
-    if sparse.issparse(given):
-        check_dense_size(given.shape)
-        given = given.toarray()
+    if isinstance(given, sparse.sparray | sparse.spmatrix):
+        matrix: Any = given
+        check_dense_size(matrix.shape)
+        given = matrix.toarray()
     if np.ma.is_masked(given):
         raise InputError("the tensor has masked entries; fill them in first")
     try:

@@ -168,13 +168,10 @@ def test_damaged_data_are_refused_or_still_bound_the_norm(checker, job, seed):
         assert holds(interval, TENSORS[name][1][certificate.field][norm == "spectral"])
 
 
-LENGTH_FAULT = pytest.mark.xfail(strict=True, reason="the float checker misjudges these lengths")
 GRADED = np.array([1] + [2.0**-27] * 1000)
 
 
-@pytest.mark.parametrize(
-    "checker", [verify, pytest.param(check, marks=LENGTH_FAULT)], ids=["exact", "float"]
-)
+@pytest.mark.parametrize("checker", [verify, check], ids=["exact", "float"])
 @pytest.mark.parametrize("norm", ["nuclear", "spectral"])
 @pytest.mark.parametrize(
     ("vector", "exponent"), [(np.ones(2), -1074), (GRADED, 0)], ids=["subnormal", "graded"]

@@ -1,0 +1,76 @@
+import numpy as np
+import pytest
+
+from nucbench.decompositions.atoms import Atoms
+from nucbench.decompositions.descent import descend, restore
+from nucbench.decompositions.elementary import elementary
+from nucbench.decompositions.form import Form, jacobians
+from nucbench.decompositions.search import Search
+from nucbench.decompositions.shorten import independent
+from nucbench.tensors.space import Space
+
+SPACES = [
+    Space(dimensions, powers, field)
+    for dimensions, powers in [((4,), (3,)), ((3,), (4,)), ((2, 3, 2), (1, 1, 1))]
+    for field in ("real", "complex")
+]
+MORE = [Space((2,), (30,), "complex"), Space((12,), (3,), "real"), Space((3,), (2,), "complex")]
+
+
+def unit_tensor(space, random):
+    tensor = random.standard_normal(space.real_size).view(space.dtype)
+    return tensor / np.linalg.norm(tensor)
+
+
+@pytest.mark.parametrize("space", SPACES + MORE, ids=str)
+def test_the_elementary_decomposition_is_exact(space):
+    tensor = unit_tensor(space, np.random.default_rng(0))
+    atoms = elementary(space, tensor)
+    assert atoms.distance(tensor) < 1e-12
+    assert len(atoms) <= space.size
+
+
+@pytest.mark.parametrize("space", SPACES, ids=str)
+def test_derivatives_agree_with_differences(space):
+    random = np.random.default_rng(0)
+    form = Form(space, unit_tensor(space, random))
+    point, step = space.random_points(1, random), 1e-4 * space.random_points(1, random)
+    change = (space.evaluate(point + step) - space.evaluate(point - step))[:, 0] / 2
+    assert np.allclose(step[:, 0] @ jacobians(space, point)[0], change, atol=1e-10)
+    bend = form.values(point + step) + form.values(point - step) - 2 * form.values(point)
+    assert np.allclose(step.T @ form.hessians(point)[0] @ step, bend, atol=1e-13)
+
+
+@pytest.mark.parametrize("space", SPACES, ids=str)
+def test_the_search_meets_the_optimality_conditions_and_descent_comes_close(space):
+    random = np.random.default_rng(3)
+    tensor = unit_tensor(space, random)
+    search = Search(space, tensor, random)
+    assert search.run(np.inf)
+    atoms, form = search.atoms, Form(space, search.form)
+    assert atoms.distance(tensor) < 1e-12
+    assert np.allclose(form.values(atoms.points), atoms.signs)
+    assert form.climb(space.random_points(300, random), 60).weights[0] < 1 + 1e-7
+    rough = restore(descend(space, tensor, 30, 15, random, np.inf)[0], tensor, np.inf)
+    assert rough.distance(tensor) < 1e-10
+    assert atoms.mass - 1e-9 < rough.mass < 1.01 * atoms.mass
+
+
+@pytest.mark.parametrize("space", SPACES, ids=str)
+def test_caratheodory_keeps_the_sum_and_adds_no_weight(space):
+    random = np.random.default_rng(0)
+    many = Atoms.absorbing(space, space.random_points(90, random), random.standard_normal(90))
+    few = independent(many)
+    assert len(few) <= space.real_size
+    assert few.distance(many.total()) < 1e-10
+    assert few.mass <= many.mass
+
+
+def test_atoms_that_differ_by_phases_alone_are_merged():
+    space = Space((2, 3, 2), (1, 1, 1), "complex")
+    point = space.random_points(1, np.random.default_rng(0))
+    turned = point * np.repeat([1j, -1, 1j], space.dimensions)[:, None]
+    atoms = Atoms(space, np.hstack([point, turned, -point]), np.ones(3), np.array([1.0, 2, 4]))
+    merged = atoms.merged(1e-6)
+    assert merged.weights.tolist() == [3, 4]
+    assert merged.distance(atoms.total()) < 1e-14
