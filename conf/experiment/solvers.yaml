@@ -7,7 +7,7 @@ settings:
   solver.backend: [CVXOPT, SDPA, MOSEK]
   compress: false
   tol: 1.0e-6
-  time_limit: 10
+  time_limit: 20
   threads: 1
   warm_up: true
   repeat: 1..3

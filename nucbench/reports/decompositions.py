@@ -107,6 +107,9 @@ def _sum_formula(terms: Terms, letter: str) -> Formula:
     spans = [span for span in spans if span[1] <= span[2]]
     texts = " ".join(f"{sign}sum(i={a}..{b}) {text}" for sign, a, b in spans)
     latexes = " ".join(rf"{sign}\sum_{{i={a}}}^{{{b}}} {latex}" for sign, a, b in spans)
+    if terms.count == 1:
+        sign = "" if terms.added else "-"
+        texts, latexes = (sign + product.replace("_i", "_1") for product in (text, latex))
     return _equation(letter, "", [texts], [latexes], terms.exponent)
 
 
@@ -148,12 +151,14 @@ def _columns(terms: Terms) -> list[str]:
 
 def _powers(terms: Terms, letter: str) -> Formula:
     """A(x) as a signed sum of powers of linear forms, one to a line."""
-    text, latex = [], []
+    text: list[str] = []
+    latex: list[str] = []
     for index, vector in enumerate(terms.factors[0].T):
         sign = "- " if index >= terms.added else "+ " if index else ""
         parts = [(part, j) for j, x in enumerate(vector, 1) if (part := _coefficient(x))]
         for lines, variable, power in ((text, "*x{}", "^{}"), (latex, r"\,x_{{{}}}", "^{{{}}}")):
             form = " ".join(part + variable.format(j) for part, j in parts).removeprefix("+ ")
+            form = f"-{form[2:]}" if form.startswith("- ") else form
             lines.append(f"{sign}({form or 0}){power.format(terms.order)}")
     return _equation(letter, "(x)", text, latex, terms.exponent)
 

@@ -10,6 +10,7 @@ from typing import Literal
 
 from matplotlib import style, ticker
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
@@ -20,7 +21,13 @@ MOST_CURVES = 8
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999")
 _MARKERS = "os^Dv<>p"
 _DASHES = ("-", "--", "-.", ":")
-_STYLE = {"text.parse_math": False, "font.size": 9, "pdf.fonttype": 42, "svg.hashsalt": "nucbench"}
+_STYLE = {
+    "text.parse_math": False,
+    "font.size": 9,
+    "legend.fontsize": 8,
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "nucbench",
+}
 _UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
 
 
@@ -83,7 +90,7 @@ def _figure(plots: Sequence[Plot]) -> Figure:
 
 
 def _wrapped(text: str, width: int) -> str:
-    return textwrap.fill(shortened(printable(text), 2 * width), width)
+    return textwrap.fill(shortened(printable(text), 3 * width), width)
 
 
 def _draw(axes: Axes, panel: Panel, kind: str) -> None:
@@ -107,16 +114,16 @@ def _draw(axes: Axes, panel: Panel, kind: str) -> None:
     labels = [_wrapped(curve.label, 48) for curve in panel.curves]
     if kind == "time" and len(labels) > 3:
         across = 2 if max(map(len, labels)) < 36 else 1
-        below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.16), "ncols": across}
-        axes.legend(lines, labels, fontsize=8, frameon=False, **below)
+        below = (0.5, -0.16)
+        axes.legend(lines, labels, loc="upper center", bbox_to_anchor=below, ncols=across)
     elif any(labels):
-        axes.legend(lines, labels, fontsize=8)
+        axes.legend(lines, labels, loc="best" if kind == "time" else "lower right")
 
 
 def _scale(axes: Axes, panel: Panel, kind: str) -> None:
     x = [value for curve in panel.curves for value in curve.x]
     y = [value for curve in panel.curves for value in curve.y]
-    logarithmic = []
+    logarithmic: list[tuple[Axis, float]] = []
     if kind == "profile" or (kind == "time" and max(x) > 15 * min(x)):
         axes.set_xscale("log")
         logarithmic.append((axes.xaxis, max(x) / min(x)))

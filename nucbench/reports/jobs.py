@@ -12,7 +12,8 @@ from nucbench.sweeps.storage import Tables, read_tables, records
 
 Row = Mapping[str, Any]
 """A row of ``norms.parquet`` with its JSON read, and with ``folder``, ``levels`` and ``terms``."""
-Item, Key = TypeVar("Item"), TypeVar("Key", bound=Hashable)
+Item = TypeVar("Item")
+Key = TypeVar("Key", bound=Hashable)
 
 # Columns of norms.parquet that are shown, under these headings, where they tell rows apart.
 _SETTINGS = {

@@ -6,11 +6,11 @@ import unicodedata
 from nucbench.reports.document import printable
 
 # The text fonts lack these signs, or form ligatures with them. The typewriter font has them all.
-_SIGNS = {c: rf"\texttt{{\symbol{{{ord(c)}}}}}" for c in '\\{}_^~"<>|'} | {
-    **{c: f"\\{c}" for c in "%&#$"},
+_SIGNS = {c: rf"\texttt{{\symbol{{{ord(c)}}}}}" for c in '\\{}_^~"<>|$'} | {
+    **{c: f"\\{c}" for c in "%&#"},
     **{c: f"{{{c}}}" for c in "[]*"},
     "`": r"\texttt{\symbol{18}}",
-    "'": r"\texttt{\symbol{13}}",
+    "'": "'{}",
     "-": "-{}",
 }
 _LETTERS = dict(zip("ßæÆœŒøØłŁ", ["ss", "ae", "AE", "oe", "OE", "o", "O", "l", "L"], strict=True))
@@ -50,7 +50,7 @@ def _character(character: str) -> str:
         return f"{{\\{_LETTERS[character]}}}"
     if character in _MATH:
         return f"$\\{_MATH[character]}$"
-    base, *marks = unicodedata.normalize("NFD", character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
     return rf"\texttt{{<U+{ord(character):04X}>}}\allowbreak{{}}"

@@ -7,6 +7,7 @@ from nucbench.reports.document import Table, cell, counted, shortened
 from nucbench.reports.jobs import Row
 
 NUMERIC = frozenset({"n", "m", "norm", "k", "length", "time", "gap", "seed"})
+_MOST_MESSAGES = 5
 
 
 def setting_columns(rows: Sequence[Row], ignored: Collection[str] = ()) -> dict[str, list[str]]:
@@ -15,7 +16,8 @@ def setting_columns(rows: Sequence[Row], ignored: Collection[str] = ()) -> dict[
     if all(row["requested_k"] in (None, row["k"]) for row in rows):
         columns.pop("requested_k", None)
     if len({row["label"] for row in rows}) > 1 and any(map(jobs.has_label, rows)):
-        columns = {"label": [shortened(row["label"]) for row in rows]} | columns
+        labels = [shortened(row["label"]) if jobs.has_label(row) else "-" for row in rows]
+        columns = {"label": labels} | columns
     for name in ("n", "m"):
         columns.pop(name, None)
     if all(row["n"] or not row["shape"] for row in rows):
@@ -59,12 +61,14 @@ def status_note(rows: Sequence[Row]) -> str:
 
 
 def failure_notes(rows: Sequence[Row]) -> list[str]:
-    """What happened to each job that failed or was killed."""
-    return [
+    """What happened to the first few jobs that failed or were killed."""
+    notes = [
         f"Job {name}: {shortened(row['message'])}"
         for row, name in zip(rows, jobs.names(rows), strict=True)
         if row["message"]
     ]
+    rest = [f"There are {len(notes)} such messages; format=csv has them all."]
+    return notes if len(notes) <= _MOST_MESSAGES else notes[:_MOST_MESSAGES] + rest
 
 
 def title(rows: Sequence[Row]) -> str:

@@ -59,11 +59,8 @@ def component_text(number: complex, with_imaginary: bool, decimals: int = 6) -> 
     return f"{real:.{decimals}f}" + (f"{imaginary:+.{decimals}f}i" if with_imaginary else "")
 
 
-def seconds_text(seconds: float | None) -> str:
-    """To the millisecond, or to two digits if it is less."""
-    if seconds is None:
-        return "-"
-    return f"{seconds:.3f}" if seconds >= 0.001 or not seconds else f"{seconds:.1e}"
+def seconds_text(seconds: float | None, decimals: int = 3) -> str:
+    return "-" if seconds is None else f"{seconds:.{decimals}f}"
 
 
 def ratio_text(ratio: float) -> str:

@@ -87,6 +87,9 @@ def _time_panel(alike: Sequence[dict[int, list[Row]]], size: str, pooled: set[st
         for index, points in enumerate(alike)
     ]
     shared = [first[name] for name in ("group", "tensor", "field") if name not in columns]
+    other = "m" if size == "n" else "n"
+    if other in first["options"] and other not in columns:
+        shared.append(f"{other}={first['options'][other]}")
     return Panel(", ".join(dict.fromkeys(filter(None, shared))), size, "seconds", curves)
 
 
@@ -109,7 +112,8 @@ def _bounds(rows: Sequence[Row]) -> Plot:
     varying = ("requested_k", "solver")
     alike = list(jobs.grouped(rows, lambda row: jobs.problem(row, *varying)).values())
     alike = [own for own in alike if len(bounds_by_order(own)) > 1] or alike
-    names = jobs.names([own[0] for own in alike], (*varying, "repeat", "folder"))
+    unnamed = (*varying, "repeat", "folder", "experiment", "group", "time_limit")
+    names = jobs.names([own[0] for own in alike], unnamed)
     panels, caption = _first(
         [_bounds_panel(own, name) for own, name in zip(alike, names, strict=True)],
         "The best checked bounds after each relaxation order. If any problem took several "

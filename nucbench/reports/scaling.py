@@ -175,7 +175,9 @@ def _means(groups: dict[str, list[Row]]) -> list[Table]:
         "both certified": [str(len(own)) for own in both],
         "their mean": [_mean(own) for own in both],
     }
-    notes = ["In the mean of all pairs, a job not certified within its time limit counts as that."]
+    notes = [
+        "In the mean of all pairs, a job not certified within its time limit counts as the limit."
+    ]
     if any(name == "compression" and kind == SPEED_UP for name, kind, _ in parts):
         notes.append("The speed-up of the compression group is that of compress=false.")
     numeric = set(columns) - {"group", "ratio"}

@@ -33,7 +33,8 @@ class Attempt:
 
     @property
     def solved(self) -> bool:
-        return self.gap is not None and self.gap <= self.row["tol"]
+        in_time = (self.seconds or 0.0) <= self.row["time_limit"]
+        return bool(in_time and self.gap is not None and self.gap <= self.row["tol"])
 
     @property
     def charged(self) -> float:
@@ -151,9 +152,9 @@ def summary(rows: Sequence[Row]) -> list[Table]:
     if any(attempt.gap is None for attempt in found):
         columns["no bound"] = [str(sum(a.gap is None for a in given[name])) for name in order]
     notes = [
-        "A problem is solved if the checked gap is at most tol in every repeat. The mean is the "
-        f"geometric mean of the median seconds, shifted by {SHIFT} s; an unsolved problem counts "
-        "as its time limit.",
+        "A problem is solved if the checked gap is at most tol in every repeat, within the time "
+        f"limit. The mean is the geometric mean of the median seconds, shifted by {SHIFT} s; an "
+        "unsolved problem counts as its time limit.",
         "Gaps and times are those of the relaxations that the backend solved, without building "
         "them, finding atoms or any later work on a face."
         if in_part
@@ -175,17 +176,13 @@ def tables(rows: Sequence[Row]) -> list[Table]:
     names = jobs.names([alike[0].row for alike in problems], ("solver", "repeat"))
     found = [attempt for alike in problems for attempt in alike]
     columns = {
-        "problem": [
-            "" if place else name
-            for name, alike in zip(names, problems, strict=True)
-            for place in range(len(alike))
-        ],
+        "problem": [name for name, alike in zip(names, problems, strict=True) for _ in alike],
         "k": [cell(a.row["requested_k"] or a.row["k"]) for a in found],
         "solver": [a.solver for a in found],
         "runs": [str(a.repeats) for a in found],
-        "build": [numbers.seconds_text(a.build) for a in found],
-        "solve": [numbers.seconds_text(a.seconds) for a in found],
-        "spread": [numbers.seconds_text(a.spread) for a in found],
+        "build": [numbers.seconds_text(a.build, 4) for a in found],
+        "solve": [numbers.seconds_text(a.seconds, 4) for a in found],
+        "spread": [numbers.seconds_text(a.spread, 4) for a in found],
         "steps": [f"{a.iterations:.0f}" if a.iterations else "-" for a in found],
         "gap": [numbers.gap_text(a.gap) for a in found],
         "solved": ["yes" if a.solved else "no" for a in found],

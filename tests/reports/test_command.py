@@ -1,0 +1,65 @@
+"""The ``report`` command's files, and what it refuses."""
+
+import shutil
+
+import pytest
+
+
+def test_folders_are_told_apart_counted_once_and_left_unchanged(report, mixed, rows, tmp_path):
+    copy = shutil.copytree(mixed, tmp_path / "n=2")
+    before = {path: path.stat().st_mtime_ns for path in copy.rglob("*")}
+    lines = report(mixed, copy, copy / ".", "format=csv").splitlines()
+    assert len(lines) == 1 + 2 * len(rows)
+    assert report(mixed, copy).splitlines()[1].startswith("folder ")
+    assert before == {path: path.stat().st_mtime_ns for path in copy.rglob("*")}
+
+
+def test_the_suffix_chooses_the_format(report, mixed, tmp_path):
+    assert report(mixed, f"to={tmp_path}/new/norms.md") == ""
+    assert (tmp_path / "new/norms.md").read_bytes() == report(mixed, "format=markdown").encode()
+
+
+def test_plots_are_written_as_pdf_and_png(report, mixed, tmp_path):
+    report(mixed, f"plots={tmp_path}", f"to={tmp_path}/all.png")
+    assert {path.name: path.read_bytes()[:4] for path in tmp_path.iterdir()} == {
+        "all.png": b"\x89PNG",
+        "time_against_n.png": b"\x89PNG",
+        "time_against_n.pdf": b"%PDF",
+        "bounds_against_k.png": b"\x89PNG",
+        "bounds_against_k.pdf": b"%PDF",
+    }
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (["format=word"], "markdown"),
+        (["fromat=csv"], "format"),
+        (["format=csv", "format=text"], "twice"),
+        (["to="], "no value"),
+        (["format=png"], "needs a file"),
+        (["show=all"], "decompositions"),
+        (["style=rows"], "powers"),
+        (["format=csv", "show=norms,solvers"], "one table"),
+        (["to=."], "is a folder"),
+        (["to=norms.parquet"], "never replaces"),
+        (["plots=notes.txt"], "is a file"),
+        (["to=notes.txt/a.md"], "is a file"),
+        (["missing"], "no folder missing"),
+        (["notes.txt"], "not a folder"),
+        ([".", "to=a.md"], "not a nucbench result folder"),
+    ],
+)
+def test_bad_input_is_named_and_nothing_is_written(
+    report, mixed, tmp_path, monkeypatch, words, cause
+):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "notes.txt").touch()
+    assert cause in report(mixed, *words, status=2)
+    assert [path.name for path in tmp_path.iterdir()] == ["notes.txt"]
+
+
+def test_a_foreign_table_and_no_folder_at_all_are_refused(report, tmp_path):
+    (tmp_path / "norms.parquet").write_text("a,b\n")
+    assert "not a parquet table" in report(tmp_path, status=2)
+    assert "needs a result folder" in report(status=2)
