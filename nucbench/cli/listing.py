@@ -66,7 +66,7 @@ def _catalogue(config: Config) -> str:
             lines[name] = entry.description + (f"  [{' '.join(options)}]" if options else "")
             missing = getattr(entry, "missing", None)
             if missing and (advice := missing()):
-                lines[name] += f"  ({advice})"
+                lines[name] += f"  (not installed: {advice})"
         for name in config.choices(group):
             preset = config.entry(group, name)
             if name not in lines and preset.get("name") in entries:

@@ -146,7 +146,7 @@ def _missing(settings: Settings) -> str | None:
     missing = registry().solvers[settings.solver].missing
     advice = missing(**settings.solver_options) if missing else None
     name = " ".join([settings.solver, *map(str, settings.solver_options.values())])
-    return advice and f"leaving out {name}: {advice}"
+    return advice and f"leaving out {name}, which is not installed: {advice}"
 
 
 def _count(key: str, value: object, least: int) -> int:

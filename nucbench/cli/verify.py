@@ -1,5 +1,6 @@
 """``verify DIR... [exact=true]``: recompute every row of a result folder."""
 
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -45,10 +46,10 @@ def run(words: list[str]) -> int:
     progress.status()
     print(_table(verdicts, exact), flush=True)
     for verdict in verdicts:
-        for fault in verdict.faults:
+        for fault in filter(None, [*verdict.faults, verdict.refusal]):
             progress.say(f"job {verdict.job_id} ({_column(verdict, 'label')}): {fault}")
     progress.say(_summary(verdicts, exact))
-    return 1 if any(verdict.faults for verdict in verdicts) else 0
+    return 1 if any(verdict.faults or verdict.refusal for verdict in verdicts) else 0
 
 
 def _column(verdict: Verdict, name: str) -> str:
@@ -66,20 +67,19 @@ def _table(verdicts: Sequence[Verdict], exact: bool) -> str:
             "proved" if exact else "recomputed": [
                 numbers.interval(*interval) if interval else "-" for interval in intervals
             ],
-            "verdict": [
-                "FAILS" if verdict.faults else "holds" if verdict.interval else "no bounds"
-                for verdict in verdicts
-            ],
+            "verdict": [_word(verdict) for verdict in verdicts],
         }
     )
 
 
+def _word(verdict: Verdict) -> str:
+    if verdict.faults:
+        return "FAILS"
+    return "not proved" if verdict.refusal else "holds" if verdict.interval else "no bounds"
+
+
 def _summary(verdicts: Sequence[Verdict], exact: bool) -> str:
-    wrong = sum(bool(verdict.faults) for verdict in verdicts)
-    held = sum(verdict.interval is not None and not verdict.faults for verdict in verdicts)
-    parts = [f"{held} of {len(verdicts)} rows hold {'exactly' if exact else 'in floating point'}"]
-    if wrong:
-        parts.append(f"not holding: {wrong}")
-    if empty := len(verdicts) - held - wrong:
-        parts.append(f"failed jobs, with no bounds to check: {empty}")
-    return "; ".join(parts)
+    counts = Counter(map(_word, verdicts))
+    how = "exactly" if exact else "in floating point"
+    held = f"{counts.pop('holds', 0)} of {len(verdicts)} rows hold {how}"
+    return "; ".join([held, *(f"{word.lower()}: {count}" for word, count in counts.items())])

@@ -52,6 +52,11 @@ def shape_text(shape: tuple[int, ...]) -> str:
     return "x".join(map(str, shape))
 
 
+def shape_columns(shape: tuple[int, ...]) -> dict[str, Any]:
+    side = shape[0] if len(set(shape)) == 1 else None
+    return {"n": side, "m": len(shape), "shape": shape_text(shape)}
+
+
 def _request(job: Job) -> dict[str, Any]:
     settings = job.settings
     copied = ("field", "case", "method", "solver", "seed", "compress", "tol", "time_limit")
@@ -74,14 +79,8 @@ def _request(job: Job) -> dict[str, Any]:
         "position": job.order[1],
     }
     if facts := job.facts:
-        row |= {
-            "n": facts.shape[0] if len(set(facts.shape)) == 1 else None,
-            "m": len(facts.shape),
-            "shape": shape_text(facts.shape),
-            "field": facts.field,
-            "case": facts.case,
-            "tensor_digest": facts.digest,
-        }
+        row |= shape_columns(facts.shape)
+        row |= {"field": facts.field, "case": facts.case, "tensor_digest": facts.digest}
     return row
 
 

@@ -8,14 +8,17 @@ from typing import Any
 
 from nucbench.certificates import checker
 from nucbench.certificates.certificate import Certificate
+from nucbench.decompositions.decomposition import Decomposition
 from nucbench.errors import InputError
 from nucbench.result import Interval
 from nucbench.sweeps import arrays, storage
 from nucbench.sweeps.folder import TABLES, Folder, read_job
-from nucbench.sweeps.rows import shape_text
+from nucbench.sweeps.rows import shape_columns
+from nucbench.tensors.symmetric import Tensor
 
 Row = Mapping[str, Any]
 Rows = Mapping[str, Sequence[Row]]
+Data = tuple[Tensor, Decomposition, Certificate]
 
 SLACK = 1e-12
 """The relative difference that another machine's rounding may make to a bound."""
@@ -30,6 +33,8 @@ class Verdict:
     interval: Interval | None = None
     """The recomputed bounds; None if the job failed, or its data were refused."""
     faults: tuple[str, ...] = ()
+    refusal: str | None = None
+    """Why the exact verifier gave no answer, for a row that holds in floating point."""
 
 
 def verify_folder(folder: Folder, exact: bool) -> Iterator[Verdict]:
@@ -60,7 +65,7 @@ def verify_folder(folder: Folder, exact: bool) -> Iterator[Verdict]:
 def _verdict(folder: Folder, job_id: str, path: Path, listed: Rows | None, exact: bool) -> Verdict:
     row = listed["norms"][0] if listed and listed["norms"] else None
     faults: list[str] = []
-    interval = None
+    interval = refusal = None
     try:
         record, proof = read_job(path)
         recorded = storage.job_rows(record, proof)
@@ -72,7 +77,9 @@ def _verdict(folder: Folder, job_id: str, path: Path, listed: Rows | None, exact
         if proof and arrays.digest(proof) != row["proof_digest"]:
             faults.append("the decomposition or the certificate is not the one that was stored")
         if proof or row["status"] != "failed":
-            interval = _recompute(folder, row, proof, exact, faults)
+            data = _stored_data(folder, row, proof)
+            faults += _false_facts(row, *data)
+            interval, refusal = _recompute(row["norm_kind"], data, exact)
             faults += _false_claims(row, interval)
         elif any(row.get(name) is not None for name in ("norm", "lower", "upper")):
             faults.append("the row gives a norm but the job failed")
@@ -80,35 +87,39 @@ def _verdict(folder: Folder, job_id: str, path: Path, listed: Rows | None, exact
         faults.append(str(error))
     except (ArithmeticError, LookupError, TypeError, ValueError, AttributeError) as error:
         faults.append(f"the stored data are malformed ({type(error).__name__}: {error})")
-    return Verdict(job_id, row, interval, tuple(faults))
+    return Verdict(job_id, row, None if refusal else interval, tuple(faults), refusal)
 
 
-def _recompute(
-    folder: Folder, row: Row, proof: arrays.Arrays, exact: bool, faults: list[str]
-) -> Interval:
+_tensor = lru_cache(maxsize=1)(arrays.load_tensor)
+
+
+def _stored_data(folder: Folder, row: Row, proof: arrays.Arrays) -> Data:
     tensor = _tensor(folder.tensor(row["tensor_digest"]))
-    decomposition, certificate = arrays.unpack_decomposition(proof), Certificate.from_arrays(proof)
-    shape = tuple(tensor.shape)
-    facts = {
-        "shape": shape_text(shape),
-        "n": shape[0] if len(set(shape)) == 1 else None,
-        "m": len(shape),
-        "field": certificate.field,
-        "length": len(decomposition.weights),
-    }
-    faults += [
+    return tensor, arrays.unpack_decomposition(proof), Certificate.from_arrays(proof)
+
+
+def _recompute(norm: str, data: Data, exact: bool) -> tuple[Interval, str | None]:
+    """The bounds; those of floating point, with the reason, if the exact verifier refuses."""
+    if not exact:
+        return checker.check(norm, *data), None
+    from nucbench.exact import verify
+
+    try:
+        return verify(norm, *data), None
+    except InputError as error:
+        return checker.check(norm, *data), str(error)
+
+
+def _false_facts(
+    row: Row, tensor: Tensor, decomposition: Decomposition, certificate: Certificate
+) -> list[str]:
+    facts = shape_columns(tuple(tensor.shape))
+    facts |= {"field": certificate.field, "length": len(decomposition.weights)}
+    return [
         f"{name} is {row[name]} in the table but {value} in the stored data"
         for name, value in facts.items()
         if row[name] != value
     ]
-    if exact:
-        from nucbench.exact import verify
-
-        return verify(row["norm_kind"], tensor, decomposition, certificate)
-    return checker.check(row["norm_kind"], tensor, decomposition, certificate)
-
-
-_tensor = lru_cache(maxsize=1)(arrays.load_tensor)
 
 
 def _false_claims(row: Row, interval: Interval) -> Iterator[str]:

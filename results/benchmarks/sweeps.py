@@ -58,10 +58,11 @@ def start_up(options):
 
 def overhead(options):
     """Wall time outside the jobs, less that of a sweep of one job, for each further job."""
+    turns = range(min(options.repeats, 3))
     for launcher in [], ["hydra/launcher=joblib", "hydra.launcher.n_jobs=1"]:
         outside = {}
         for count in 1, 100, 1000:
-            runs = [sweep(*TINY_JOB, f"seed=1..{count}", *launcher) for _ in range(3)]
+            runs = [sweep(*TINY_JOB, f"seed=1..{count}", *launcher) for _ in turns]
             outside[count] = statistics.median(wall - jobs for wall, jobs in runs)
         figures = [
             f"{1000 * (outside[count] - outside[1]) / (count - 1):.1f} ms at {count} jobs"
@@ -85,7 +86,7 @@ if __name__ == "__main__":
     parts = {"start-up": start_up, "overhead": overhead, "workers": workers}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="|".join(parts))
-    parser.add_argument("--repeats", type=int, default=7, help="turns of the start-up comparison")
+    parser.add_argument("--repeats", type=int, default=7, help="turns of which to take the median")
     parser.add_argument("--seconds", type=float, default=90, help="work for the two workers")
     chosen = parser.parse_args()
     if unknown := set(chosen.parts) - set(parts):

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from nucbench import InputError
 from nucbench.cli.main import main
 from nucbench.sweeps import arrays
 from nucbench.sweeps.folder import Folder, read_job
@@ -135,3 +136,13 @@ def test_a_truncated_or_missing_table_fails(victim, capsys):
         damage()
         assert main(["verify", str(victim.folder.path)]) == 1
         assert "decompositions.parquet is" in capsys.readouterr().err
+
+
+def test_a_row_that_the_exact_verifier_refuses_is_not_proved(victim, capsys, monkeypatch):
+    def refuse(*data):
+        raise InputError("too large")
+
+    monkeypatch.setattr("nucbench.exact.verify", refuse)
+    assert main(["verify", str(victim.folder.path), "exact=true"]) == 1
+    out, err = capsys.readouterr()
+    assert "not proved" in out and "holds" not in out and "[" not in out and "too large" in err
