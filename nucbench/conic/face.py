@@ -5,32 +5,48 @@ those, Levenberg-Marquardt steps on L drive the coefficients' error to zero. A s
 products only, which single precision does twice as fast; the error itself is taken in double.
 """
 
+import math
 import time
 from collections.abc import Sequence
 from typing import Any, cast
 
 import numpy as np
 
+from nucbench.cholesky import Cholesky
 from nucbench.conic.grams import GramMap, conjugate_gradients
 from nucbench.conic.program import ProgramSize, PsdBlock
+from nucbench.conic.schur import SchurBlock, schur_seconds
 from nucbench.types import Array
 
 PATIENCE = 120
+MOST_FACTORED = 9000
+"""Moments up to which the Gauss-Newton matrix may be factored, in about 1.3 GB."""
 
 
 def product_cost(size: ProgramSize) -> tuple[float, float]:
     """Nominal seconds for one product with the Gauss-Newton matrix, and bytes for the solve."""
-    width = 2 if size.hermitian else 1
-    entries = sum(side**2 for side in size.sides) * width
-    cubes = sum(side**3 for side in size.sides) * width**2
-    return 4e-5 * (1 + len(size.sides)) + 8e-9 * entries + 2.5e-11 * cubes, 230.0 * entries
+    cubes = sum(side**3 for side in size.sides) * (4 if size.hermitian else 1)
+    seconds = 4e-5 * (1 + len(size.sides)) + 8e-9 * size.entries + 2.5e-11 * cubes
+    return seconds, 230.0 * size.entries
 
 
 class Face:
-    """The search for Gram matrices with the ``wanted`` coefficients that annihilate ``zeros``."""
+    """The search for Gram matrices with the ``wanted`` coefficients that annihilate ``zeros``.
 
-    def __init__(self, blocks: Sequence[PsdBlock], wanted: Array, zeros: Sequence[Array]) -> None:
+    Work is counted in products. Once those have cost as much as factoring the Gauss-Newton matrix
+    would, its factor becomes the preconditioner: thin faces need that, and others are done by then.
+    """
+
+    def __init__(
+        self, blocks: Sequence[PsdBlock], wanted: Array, zeros: Sequence[Array], memory: float
+    ) -> None:
         self.map, self.wanted = GramMap(blocks), wanted
+        size = ProgramSize(len(wanted), 0, tuple(b.side for b in blocks), blocks[0].hermitian)
+        self.product_seconds, taken = product_cost(size)
+        fits = len(wanted) <= MOST_FACTORED and taken + 16 * len(wanted) ** 2 < memory
+        self.factor_seconds = schur_seconds(size) if fits else math.inf
+        self.factor: Cholesky | None = None
+        self.factor_due = max(self.factor_seconds / self.product_seconds, 1.5 * PATIENCE)
         self.single = GramMap([PsdBlock(b.side, _single(b.matrix)) for b in blocks])
         self.spans, self.factors = [], []
         for block, vectors in zip(blocks, zeros, strict=True):
@@ -53,6 +69,8 @@ class Face:
     def stalled(self) -> bool:
         """Whether the later half of the work has gained next to nothing."""
         earlier = [error for products, error in self.history if products <= self.products // 2]
+        if self.factor and len(self.history) > 8:
+            earlier.append(max(earlier[-1], self.history[-8][1]))
         return self.products > PATIENCE and self.error > 0.8 * earlier[-1]
 
     def run(self, error: float, products: int, deadline: float) -> None:
@@ -60,28 +78,50 @@ class Face:
         while self.error > error and self.products < products and not self.stalled:
             if time.monotonic() > deadline:
                 return
-            self._step(min(300, products - self.products), deadline)
+            self._step(products - self.products, deadline)
             self.history.append((self.products, self.error))
 
-    def _step(self, products: int, deadline: float) -> None:
-        grams, spans = list(map(_single, self.grams)), list(map(_single, self.spans))
+    def _refactor(self, ridge: Array) -> None:
+        self.factor, schur = None, np.diag(ridge)
+        for block, gram, span in zip(self.map.blocks, self.grams, self.spans, strict=True):
+            SchurBlock(block).add(schur, 2 * (np.eye(block.side) - span @ span.conj().T), gram)
+        self.factor, self.factor_due = Cholesky(schur.T), math.inf
+        self.products += int(self.factor_seconds / self.product_seconds)
+
+    def _direction(self, products: int, deadline: float) -> Array:
+        """The moments y whose change of each factor, by mat(F y) L, is the damped step."""
         ridge = self.damping * self.error * self.map.diagonal
+        in_time = time.monotonic() + 3 * self.factor_seconds < deadline
+        if self.products >= self.factor_due and in_time:
+            self._refactor(ridge)
+        # With a factor the directions are too ill-conditioned for single precision.
+        gram_map, rounded = (self.map, np.asarray) if self.factor else (self.single, _single)
+        grams, spans = list(map(rounded, self.grams)), list(map(rounded, self.spans))
 
         def gauss_newton(moments: Array) -> Array:
-            parts = zip(self.single.matrices(_single(moments)), grams, spans, strict=True)
+            parts = zip(gram_map.matrices(rounded(moments)), grams, spans, strict=True)
             changes = [_outside(span, matrix @ gram) for matrix, gram, span in parts]
-            return cast(Array, 2 * self.single.coefficients(changes) + ridge * moments)
+            return cast(Array, 2 * gram_map.coefficients(changes) + ridge * moments)
 
         moments, used = conjugate_gradients(
             gauss_newton,
             self.residual / self.error,
-            self.map.diagonal,
+            self.factor.solve if self.factor else self.map.scaled,
             0.3,
-            products,
+            25
+            if self.factor
+            else int(min(products, 300, max(self.factor_due - self.products, 30))),
             lambda: time.monotonic() > deadline,
         )
+        if self.factor:
+            self.factor_due = 0 if used > 18 else math.inf
+            used *= int(2 + 6e-10 * len(ridge) ** 2 / self.product_seconds)
         self.products += used + 3
-        parts = zip(self.map.matrices(moments * self.error), self.factors, self.spans, strict=True)
+        return moments * self.error
+
+    def _step(self, products: int, deadline: float) -> None:
+        moments = self._direction(products, deadline)
+        parts = zip(self.map.matrices(moments), self.factors, self.spans, strict=True)
         changes = [_outside(span, matrix @ factor) for matrix, factor, span in parts]
         for length in (1.0, 0.5, 0.2, 0.05):
             factors = [f + length * change for f, change in zip(self.factors, changes, strict=True)]

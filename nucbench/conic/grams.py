@@ -12,7 +12,7 @@ from nucbench.types import Array
 def conjugate_gradients(
     operator: Callable[[Array], Array],
     right_side: Array,
-    diagonal: Array,
+    preconditioner: Callable[[Array], Array],
     reduction: float,
     steps: int,
     interrupted: Callable[[], bool] = lambda: False,
@@ -22,10 +22,10 @@ def conjugate_gradients(
     SciPy's version costs more than the operator on small problems, and cannot be interrupted.
     """
     solution, residual = np.zeros_like(right_side), right_side.copy()
-    direction = residual / diagonal
-    square = first = residual @ direction
+    direction = preconditioner(residual)
+    square, enough = residual @ direction, reduction**2 * (residual @ residual)
     for step in range(steps):
-        if square <= reduction**2 * first or interrupted():
+        if residual @ residual <= enough or interrupted():
             return solution, step
         image = operator(direction)
         curvature = direction @ image
@@ -33,7 +33,7 @@ def conjugate_gradients(
             return solution, step + 1
         solution += direction * (square / curvature)
         residual -= image * (square / curvature)
-        scaled, previous = residual / diagonal, square
+        scaled, previous = preconditioner(residual), square
         square = residual @ scaled
         direction = scaled + direction * (square / previous)
     return solution, steps
@@ -55,6 +55,9 @@ class GramMap:
         pairs = zip(self.adjoints, grams, strict=True)
         return cast(Array, sum((adjoint @ gram.ravel()).real for adjoint, gram in pairs))
 
+    def scaled(self, coefficients: Array) -> Array:
+        return cast(Array, coefficients / self.diagonal)
+
     def matrices(self, moments: Array) -> list[Array]:
         return [(block.matrix @ moments).reshape(block.side, block.side) for block in self.blocks]
 
@@ -66,7 +69,7 @@ class GramMap:
         """
         error = wanted - self.coefficients(grams)
         change = conjugate_gradients(
-            lambda y: self.coefficients(self.matrices(y)), error, self.diagonal, 1e-7, 60
+            lambda y: self.coefficients(self.matrices(y)), error, self.scaled, 1e-7, 60
         )[0]
         factors = []
         for gram, extra in zip(grams, self.matrices(change), strict=True):

@@ -32,6 +32,11 @@ class ProgramSize:
     sides: tuple[int, ...]
     hermitian: bool = False
 
+    @property
+    def entries(self) -> int:
+        """The real numbers in all the blocks."""
+        return sum(side**2 for side in self.sides) * (2 if self.hermitian else 1)
+
 
 @dataclass(frozen=True, eq=False)
 class ConicProgram:

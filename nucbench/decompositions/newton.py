@@ -9,8 +9,9 @@ the points are eliminated, and what is left is a least-squares problem for weigh
 """
 
 import numpy as np
-from scipy import linalg, optimize
+from scipy import optimize
 
+from nucbench.cholesky import Cholesky
 from nucbench.decompositions.atoms import Atoms
 from nucbench.decompositions.form import Form, jacobians
 from nucbench.tensors.space import Space, real_view
@@ -22,25 +23,6 @@ CORRECTIONS = 4
 def merit(atoms: Atoms, target: Array, softness: float) -> float:
     residual = atoms.total() - target
     return atoms.mass + float(np.vdot(residual, residual).real) / (2 * softness)
-
-
-def _lower_solve(factor: Array, right_side: Array, transposed: bool = False) -> Array:
-    solution: Array = linalg.lapack.dtrtrs(factor, right_side, lower=1, trans=int(transposed))[0]
-    return solution
-
-
-def _cholesky(rows: Array, ridge: float) -> Array:
-    """The lower Cholesky factor of rows^T rows + ridge I, with more ridge if rounding demands."""
-    matrix = (
-        linalg.blas.dsyrk(1.0, rows.T, lower=1) if len(rows) else np.zeros((rows.shape[1],) * 2)
-    )
-    diagonal = matrix.diagonal().copy()
-    for relative in (1e-14, 1e-11, 1e-8, 1e-4):
-        np.fill_diagonal(matrix, diagonal * (1 + relative) + ridge)
-        factor, failed = linalg.lapack.dpotrf(matrix, lower=1)
-        if not failed:
-            return np.asarray(factor)
-    raise linalg.LinAlgError("the Newton system is not positive definite")
 
 
 class NewtonStep:
@@ -59,16 +41,16 @@ class NewtonStep:
         self.directions = directions / np.sqrt(stiffness)[:, None, :]
         scaled = self.directions.transpose(0, 2, 1) * (live.weights * live.signs)[:, None, None]
         self.motions = real_view((scaled @ jacobians(space, live.points)).reshape(-1, space.size))
-        self.factor = _cholesky(self.motions, softness)
+        self.factor = Cholesky.of_rows(self.motions, softness)
         terms = real_view(atoms.terms())
-        self.whitened = _lower_solve(self.factor, terms.T)
+        self.whitened = self.factor.forward(terms.T)
         self.residual = real_view(target) - atoms.weights @ terms
         # Solving for the change of the form keeps rounding in proportion to the step.
         dual = real_view(form)
         pull = self.motions @ dual
-        misfit = _lower_solve(self.factor, self.residual - softness * dual - pull @ self.motions)
+        misfit = self.factor.forward(self.residual - softness * dual - pull @ self.motions)
         self.change = self._best_change(1 - terms @ dual - misfit @ self.whitened)
-        dual = dual + _lower_solve(self.factor, misfit - self.whitened @ self.change, True)
+        dual = dual + self.factor.backward(misfit - self.whitened @ self.change)
         self.shift = self.motions @ dual
         self.form: Array = dual.view(space.dtype)
         """The dual form that the model predicts."""
@@ -82,16 +64,16 @@ class NewtonStep:
     def _best_change(self, gradient: Array) -> Array:
         """Minimise gradient . change + |whitened change|^2 / 2 over weights + change >= 0."""
         weights = self.atoms.weights
-        factor = _cholesky(self.whitened, 1e-9)
-        descent = -_lower_solve(factor, gradient)
-        change = _lower_solve(factor, descent, transposed=True)
+        factor = Cholesky.of_rows(self.whitened, 1e-9)
+        descent = -factor.forward(gradient)
+        change = factor.backward(descent)
         self.active, self.active_factor = np.arange(len(weights)), factor
         if (weights + change).min() < 0:
-            right_side = factor.T @ weights + descent
-            best = optimize.nnls(factor.T, right_side, maxiter=30 * len(weights))[0]
+            right_side = factor.lower.T @ weights + descent
+            best = optimize.nnls(factor.lower.T, right_side, maxiter=30 * len(weights))[0]
             change, self.active = best - weights, np.flatnonzero(best > 0)
             if len(self.active):
-                self.active_factor = _cholesky(self.whitened[:, self.active], 1e-9)
+                self.active_factor = Cholesky.of_rows(self.whitened[:, self.active], 1e-9)
         return change
 
     def _moved(self, change: Array, shift: Array) -> Atoms:
@@ -121,11 +103,10 @@ class NewtonStep:
             best, least = trial, size
             if size < 0.01 * self.softness * abs(self.promise) or not len(self.active):
                 break
-            residual, whitened = _lower_solve(self.factor, error), self.whitened[:, self.active]
-            half = _lower_solve(self.active_factor, residual @ whitened)
-            extra = _lower_solve(self.active_factor, half, transposed=True)
+            residual, whitened = self.factor.forward(error), self.whitened[:, self.active]
+            extra = self.active_factor.solve(residual @ whitened)
             change[self.active] += extra
-            shift += self.motions @ _lower_solve(self.factor, residual - whitened @ extra, True)
+            shift += self.motions @ self.factor.backward(residual - whitened @ extra)
         return best.take(best.weights > 0)
 
 

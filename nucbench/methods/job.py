@@ -116,8 +116,7 @@ class Job:
 
     def cost(self, size: ProgramSize, budget: Budget) -> Cost:
         """The solver's estimate, plus what building the program and checking its answer take."""
-        entries = sum(side**2 for side in size.sides) * (2 if size.hermitian else 1)
-        overhead = 4e-7 * entries + 6e-10 * sum(side**3 for side in size.sides)
+        overhead = 4e-7 * size.entries + 6e-10 * sum(side**3 for side in size.sides)
         cost, estimate = Cost(0.0, 0.0), self.problem.solver.estimate
         if estimate:
             named = {
@@ -125,7 +124,7 @@ class Job:
             }
             cost = estimate(size, budget, **named)
         return Cost(
-            cost.seconds + overhead, cost.memory + 200 * entries, cost.least_seconds + overhead
+            cost.seconds + overhead, cost.memory + 200 * size.entries, cost.least_seconds + overhead
         )
 
     def fits(self, cost: Cost) -> bool:

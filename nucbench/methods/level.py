@@ -73,7 +73,9 @@ class ReducedLevel:
         faces = [self._face(measure, form) for measure in self.relaxation.measures]
         built, error = time.monotonic(), math.inf
         # The checked bound is usually far better than the error, so it is tried early and often.
-        aim = min(30 * job.settings.tol, 1e-2) * goal.height
+        # Where it costs nothing, two more digits settle the printed ones.
+        margin = 30 if self.face_cost(100).seconds > 0.03 else 0.1
+        aim = min(margin * job.settings.tol, 1e-2) * goal.height
         while not job.closed and aim > 1e-15:
             for limit in (*range(300, products, 300), products):
                 for face in faces:
@@ -92,7 +94,8 @@ class ReducedLevel:
         self.spent += self.face_cost(used).seconds / len(faces)
         outcome = ConicSolution(np.zeros(0), np.zeros(0), (), used, status, "face")
         job.record(self.k, "face", self.size, value, outcome, (began, built, solved))
-        self.promising = not stalled or error < NEARLY * goal.height
+        in_doubt = error < NEARLY * goal.height and not all(face.factor for face in faces)
+        self.promising = not stalled or in_doubt
 
     def _wanted(self, measure: Measure, form: Array, height: float) -> Array:
         """The coefficients of height - sign Re p."""
@@ -105,7 +108,7 @@ class ReducedLevel:
         points = peaks.points[:, peaks.signs == measure.sign]
         zeros = [np.vstack([space.evaluate(points, d) for d in rows]) for rows in measure.blocks]
         wanted = self._wanted(measure, form, self.goal.height)
-        return Face(self.relaxation.moments(measure).blocks, wanted, zeros)
+        return Face(self.relaxation.moments(measure).blocks, wanted, zeros, self.job.memory / 2)
 
     def _offer(self, form: Array, height: float, grams: Sequence[Sequence[Array]]) -> None:
         proof = []

@@ -69,9 +69,9 @@ def atoms_first(job: Job, goal: Goal) -> None:
 
 
 def _attempt(job: Job, goal: Goal, level: ReducedLevel) -> None:
-    """Work on the face for up to half of what solving the level in full would take."""
-    products = level.cost().seconds / level.face_cost(1).seconds / 2
-    products = int(min(max(products, 600), 10_000))
+    """Work on the face for less than what solving the level in full would take."""
+    products = level.cost().seconds / level.face_cost(1).seconds * 0.7
+    products = int(min(max(products, 1000), 20_000))
     level.certify(products)
     # A face also fails if the search missed a peak.
     for _ in range(3):
@@ -99,7 +99,7 @@ def _go_back(job: Job, goal: Goal, passed: list[ReducedLevel], alternative: floa
         cost = level.cost(accuracy)
         if cost.obstacle(job.budget(share=share)) or cost.seconds > 5 * share * job.seconds_left:
             continue
-        if pressed or cost.seconds * (1 / 3 if level.promising else 8) < alternative:
+        if pressed or cost.seconds * (1 / 3 if level.promising else 40) < alternative:
             level.solve(accuracy, share)
             _finish_on_face(job, goal, level)
             return

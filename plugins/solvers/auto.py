@@ -3,6 +3,7 @@
 import math
 import time
 from dataclasses import replace
+from functools import cache
 
 from nucbench.conic.program import Budget, ConicProgram, ConicSolution, Cost, ProgramSize
 from nucbench.hooks import Solver, hookimpl
@@ -12,14 +13,17 @@ STALL = 2500
 """Steps after which a solver gives way to the next one, if there is one."""
 
 
+@cache
+def _installed(solver: Solver) -> bool:
+    return not (solver.missing and solver.missing())
+
+
 def _ranked(size: ProgramSize, budget: Budget) -> list[tuple[Cost, Solver]]:
     """Installed solvers that can estimate their cost: those that fit first, then by time."""
     costs = [
         (solver.estimate(size, budget), solver)
         for solver in registry().solvers.values()
-        if solver.estimate not in (None, estimate)
-        and solver.estimate
-        and not (solver.missing and solver.missing())
+        if solver.estimate is not None and solver.solve is not solve and _installed(solver)
     ]
     return sorted(costs, key=lambda pair: (pair[0].obstacle(budget) is not None, pair[0].seconds))
 

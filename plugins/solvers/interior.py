@@ -1,7 +1,6 @@
 """A dense primal-dual interior-point method (HKM direction, Mehrotra's corrector).
 
-In a moment program each variable touches few entries of a block, so a column of the Schur matrix
-is a thin matrix product. The time is then that of one dense Cholesky factorisation a step.
+A step is one dense Cholesky factorisation, whose side is the number of moments.
 """
 
 import time
@@ -11,47 +10,12 @@ from typing import cast
 import numpy as np
 from scipy import linalg, sparse
 
+from nucbench.cholesky import Cholesky
 from nucbench.conic.grams import GramMap
-from nucbench.conic.program import Budget, ConicProgram, ConicSolution, Cost, ProgramSize, PsdBlock
+from nucbench.conic.program import Budget, ConicProgram, ConicSolution, Cost, ProgramSize
+from nucbench.conic.schur import SchurBlock, schur_seconds
 from nucbench.hooks import Solver, hookimpl
 from nucbench.types import Array
-
-CACHE_BYTES = 2_000_000
-
-
-class _Columns:
-    """A block's variables, batched by how many of its entries they touch."""
-
-    def __init__(self, block: PsdBlock) -> None:
-        matrix, self.side = sparse.csc_array(block.matrix), block.side
-        self.adjoint = sparse.csr_array(matrix.conj().T)
-        counts = np.diff(matrix.indptr)
-        most = max(8, CACHE_BYTES // (matrix.dtype.itemsize * block.side**2))
-        self.batches = []
-        for count in np.unique(counts[counts > 0]):
-            alike = np.flatnonzero(counts == count)
-            for variables in np.split(alike, range(most, len(alike), most)):
-                entries = matrix.indptr[variables, None] + np.arange(count)
-                rows, columns = np.divmod(matrix.indices[entries], block.side)
-                self.batches.append((variables, rows, columns, matrix.data[entries][:, :, None]))
-
-    def add_schur(self, schur: Array, gram: Array, inverse: Array) -> None:
-        """Add Re <F_i, G F_j Z^-1>."""
-        transposed = np.ascontiguousarray(gram.T)
-        for variables, rows, columns, values in self.batches:
-            products = (transposed[rows] * values).transpose(0, 2, 1) @ inverse[columns]
-            schur[variables] += (self.adjoint @ products.reshape(len(variables), -1).T).real.T
-
-
-def _cholesky(matrix: Array) -> Array:
-    """Redundant constraints and the last steps make the matrix singular; a ridge takes that up."""
-    diagonal = matrix.diagonal().copy()
-    for ridge in (1e-14, 1e-12, 1e-10, 1e-7):
-        np.fill_diagonal(matrix, diagonal * (1 + ridge) + 1e-30)
-        factor, failed = linalg.lapack.dpotrf(matrix.T, lower=1, clean=0)
-        if not failed:
-            return np.asarray(factor)
-    raise linalg.LinAlgError("the Schur matrix is not positive definite")
 
 
 def _saddle_solver(
@@ -61,16 +25,14 @@ def _saddle_solver(
     weight = float(np.median(schur.diagonal())) or 1.0
     square = sparse.coo_array(equalities.T @ equalities)
     schur[square.row, square.col] += weight * square.data
-    factor = _cholesky(schur)
-    whitened = linalg.lapack.dtrtrs(factor, equalities.toarray().T, lower=1, overwrite_b=1)[0]
-    small = _cholesky(whitened.T @ whitened) if equalities.shape[0] else None
+    factor = Cholesky(schur.T)
+    whitened = factor.forward(equalities.toarray().T)
+    small = Cholesky(whitened.T @ whitened) if equalities.shape[0] else None
 
     def solve(top: Array, bottom: Array) -> tuple[Array, Array]:
-        half = linalg.lapack.dtrtrs(factor, top + weight * (bottom @ equalities), lower=1)[0]
-        dual = bottom - half @ whitened
-        if small is not None:
-            dual = linalg.lapack.dpotrs(small, dual, lower=1)[0]
-        return linalg.lapack.dtrtrs(factor, half + whitened @ dual, lower=1, trans=1)[0], dual
+        half = factor.forward(top + weight * (bottom @ equalities))
+        dual = small.solve(bottom - half @ whitened) if small else bottom
+        return factor.backward(half + whitened @ dual), dual
 
     return solve
 
@@ -99,7 +61,7 @@ class _Iterate:
 
     def __init__(self, program: ConicProgram) -> None:
         self.program, self.map = program, GramMap(program.blocks)
-        self.columns = [_Columns(block) for block in program.blocks]
+        self.blocks = [SchurBlock(block) for block in program.blocks]
         self.y, self.p = np.zeros(len(program.objective)), np.zeros(len(program.right_side))
         self.grams = [np.eye(block.side, dtype=block.matrix.dtype) for block in program.blocks]
         size = max(1.0, float(np.linalg.norm(program.right_side)))
@@ -112,17 +74,17 @@ class _Iterate:
         self.dual_error -= self.map.coefficients(self.grams)
         self.equality_error = program.right_side - program.equalities @ self.y
         self.slack_errors = _moved(self.map.matrices(self.y), -1, self.slacks)
-        primal = np.linalg.norm(self.equality_error) + sum(map(np.linalg.norm, self.slack_errors))
-        gap = _inner(self.grams, self.slacks) / max(1, abs(program.objective @ self.y))
-        return float(max(np.linalg.norm(self.dual_error), primal, gap))
+        primal = sum(float(np.linalg.norm(e)) for e in (self.equality_error, *self.slack_errors))
+        gap = _inner(self.grams, self.slacks) / max(1, abs(float(program.objective @ self.y)))
+        return max(float(np.linalg.norm(self.dual_error)), primal, gap)
 
     def step(self) -> None:
         grams, slacks, equalities = self.grams, self.slacks, self.program.equalities
         gram_whiteners, slack_whiteners = list(map(_whitener, grams)), list(map(_whitener, slacks))
         inverses = [w.conj().T @ w for w in slack_whiteners]
         schur = np.zeros((len(self.y),) * 2)
-        for columns, gram, inverse in zip(self.columns, grams, inverses, strict=True):
-            columns.add_schur(schur, gram, inverse)
+        for block, left, right in zip(self.blocks, grams, inverses, strict=True):
+            block.add(schur, left, right)
         solve = _saddle_solver(schur, equalities)
 
         def direction(
@@ -181,11 +143,10 @@ def solve(program: ConicProgram, budget: Budget, max_iterations: int = 80) -> Co
 
 def estimate(size: ProgramSize, budget: Budget) -> Cost:
     variables, equalities = size.variables, size.equalities
-    entries = sum(side**2 for side in size.sides) * (2 if size.hermitian else 1)
-    factoring = variables * (variables**2 / 3 + equalities * (variables + equalities))
-    step = 4e-4 * (1 + len(size.sides)) + factoring / 5e10 + 2.5e-9 * variables * entries
-    memory = 8.0 * variables * (2 * variables + 3 * equalities) + 400.0 * entries
-    return Cost(20 * step, 1e7 + memory, 10 * step)
+    eliminating = variables * equalities * (variables + equalities) / 4e10
+    step = 5e-4 * (1 + len(size.sides)) + schur_seconds(size) + eliminating
+    memory = 8.0 * variables * (2 * variables + 3 * equalities) + 400.0 * size.entries
+    return Cost(16 * step, 1e7 + memory, 10 * step)
 
 
 @hookimpl

@@ -94,9 +94,9 @@ def _start_seconds(size: ProgramSize) -> float:
     """The import, once in a process, and compiling the sparse kernels, once in an installation."""
     if "qics" in sys.modules:
         return 0.0
-    package = importlib.util.find_spec("qics")
     # QICS treats programs of under 100 variables as dense, and needs no kernel for them.
-    if size.variables < 100 or package is None or package.origin is None:
+    package = importlib.util.find_spec("qics") if size.variables >= 100 else None
+    if package is None or package.origin is None:
         return _IMPORT_SECONDS
     compiled = any(Path(package.origin).parent.glob("cones/symmetric/__pycache__/*.nbi"))
     return _IMPORT_SECONDS + (0.0 if compiled else _COMPILE_SECONDS)

@@ -66,11 +66,10 @@ def raise_if_interrupted(info: dict[str, Any]) -> None:
 
 def estimate(size: ProgramSize, budget: Budget) -> Cost:
     """The number of steps is a guess: degenerate programs take far more."""
-    entries = sum(side**2 for side in size.sides) * (2 if size.hermitian else 1)
     cubes = sum(side**3 for side in size.sides) * (3 if size.hermitian else 1)
-    step = 1e-5 + 1e-7 * entries + 1e-10 * cubes
+    step = 1e-5 + 1e-7 * size.entries + 1e-10 * cubes
     steps = 300 * max(-math.log10(budget.accuracy), 1)
-    return Cost(steps * step, 3e7 + 1000 * entries, 50 * step)
+    return Cost(steps * step, 3e7 + 1000 * size.entries, 50 * step)
 
 
 @hookimpl
