@@ -20,6 +20,9 @@ from nucbench.registry import registry
 def main(connection: "Connection[Any, Any]") -> None:
     # This process group is in the background, where a terminal may forbid reading and writing.
     signal.signal(signal.SIGTTOU, signal.SIG_IGN)
+    # submitit's handlers for these come along with a fork, and are the task's own business.
+    for number in signal.SIGTERM, signal.SIGCONT, signal.SIGUSR1, signal.SIGUSR2:
+        signal.signal(number, signal.SIG_DFL)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # What a solver prints is a message, and no part of the table.
     os.set_inheritable(connection.fileno(), False)

@@ -20,7 +20,7 @@ from nucbench.errors import InputError
 from nucbench.sweeps.config import Config
 from nucbench.sweeps.folder import Folder
 from nucbench.sweeps.job import Job
-from nucbench.sweeps.process import cores
+from nucbench.sweeps.process import cores, safe_to_fork
 from nucbench.sweeps.runner import run_job
 from nucbench.sweeps.tasks import Report
 from nucbench.sweeps.worker import Outcome, Worker
@@ -91,7 +91,7 @@ def _run_task(how: Launch, folder: Folder, queue: Path, tasks: int, config: Dict
 
     lines = (queue / "jobs.jsonl").read_text().splitlines()
     unclaimed = (line for index, line in enumerate(lines) if _claim(queue / str(index)))
-    with Worker(how.threads) as worker:
+    with Worker(how.threads, safe_to_fork()) as worker:
         for line in unclaimed if how.lanes else lines[config.task :: tasks]:
             run_job(worker, Job.from_json(line), folder, watch)
 
