@@ -3,10 +3,14 @@
 from collections.abc import Callable
 from typing import Any
 
+from numpy.linalg import LinAlgError
+
 from nucbench.methods import routes
-from nucbench.methods.goals import Goal, NuclearGoal, SpectralGoal
+from nucbench.methods.goals import Goal
 from nucbench.methods.job import Job
+from nucbench.methods.nuclear import NuclearGoal
 from nucbench.methods.problem import Problem, prepare
+from nucbench.methods.spectral import SpectralGoal
 from nucbench.methods.threads import Threads
 from nucbench.result import Result
 from nucbench.settings import Settings
@@ -71,15 +75,23 @@ def solve(problem: Problem, progress: Callable[[Result], None] | None = None) ->
             return job.result("gap_closed")
         goal: Goal = NuclearGoal(job) if job.nuclear else SpectralGoal(job)
         goal.begin()
-        if settings.method == "paper":
-            from nucbench.methods import paper
-
-            paper.run(job, goal)
-        elif settings.method == "reduced" or settings.k or settings.solver != "auto":
-            routes.relaxations_first(job, goal)
-        else:
-            routes.atoms_first(job, goal)
-        goal.finish()
+        try:
+            _route(settings)(job, goal)
+            goal.finish()
+        except LinAlgError:
+            # A numerical breakdown ends the work, and takes nothing from the bounds so far.
+            job.stop_reason = "stalled"
     if job.closed:
         return job.result("gap_closed")
     return job.result("time_limit" if job.seconds_left < 0 else job.stop_reason)
+
+
+def _route(settings: Settings) -> Callable[[Job, Goal], None]:
+    if settings.method == "paper":
+        from nucbench.methods import paper
+
+        return paper.run
+    # Whoever names an order or a solver wants to see that relaxation solved by it.
+    if settings.method == "reduced" or settings.k or settings.solver != "auto":
+        return routes.relaxations_first
+    return routes.atoms_first

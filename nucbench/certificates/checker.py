@@ -73,7 +73,9 @@ def decomposition_bound(
         spread = math.sqrt(math.prod(tensor.shape[:-1]))
         if field == "complex" and isinstance(residual, SymmetricTensor):
             spread = min(spread, math.sqrt(len(residual.entries)))
-        leftover = min(arrays.fibre_lengths(residual), spread * distance)
+        leftover = spread * distance
+        if distance > rounding * mass:
+            leftover = min(arrays.fibre_lengths(residual), leftover)
         leftover *= 1 + EPSILON * stored_entries(residual).size
         leftover += rounding * spread * (mass + distance)
         bound = _outward((mass + leftover) * (1 + rounding), exponent, upward=True)

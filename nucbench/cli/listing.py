@@ -20,7 +20,7 @@ usage:
   nucbench tensor=file path=data.tns             a single job also prints its decomposition
   nucbench experiment=paper out=results/mine     the same out= again runs only what is missing
   nucbench experiment=paper hydra/launcher=joblib
-  nucbench report DIR... [format=text|markdown|csv|latex|html] [to=FILE]
+  nucbench report DIR... [format=latex] [to=FILE]  tables and plots; see report --help
   nucbench verify DIR... [exact=true]            recompute every bound, with no solver
   nucbench list                                  the tensors, cases, solvers and experiments
 

@@ -67,11 +67,13 @@ class Face:
 
     @property
     def stalled(self) -> bool:
-        """Whether the later half of the work has gained next to nothing."""
+        """Whether the later half of the work has gained next to nothing.
+
+        Steps with a factor are few and uneven, so at least the last eight are looked at.
+        """
         earlier = [error for products, error in self.history if products <= self.products // 2]
-        if self.factor and len(self.history) > 8:
-            earlier.append(max(earlier[-1], self.history[-8][1]))
-        return self.products > PATIENCE and self.error > 0.8 * earlier[-1]
+        start = max(earlier[-1], self.history[-8:][0][1]) if self.factor else earlier[-1]
+        return self.products > PATIENCE and self.error > 0.8 * start
 
     def run(self, error: float, products: int, deadline: float) -> None:
         """Step until the error is this small, the products are used up, or progress stops."""
@@ -103,14 +105,13 @@ class Face:
             changes = [_outside(span, matrix @ gram) for matrix, gram, span in parts]
             return cast(Array, 2 * gram_map.coefficients(changes) + ridge * moments)
 
+        until_due = max(self.factor_due - self.products, 30)
         moments, used = conjugate_gradients(
             gauss_newton,
             self.residual / self.error,
             self.factor.solve if self.factor else self.map.scaled,
             0.3,
-            25
-            if self.factor
-            else int(min(products, 300, max(self.factor_due - self.products, 30))),
+            25 if self.factor else int(min(products, 300, until_due)),
             lambda: time.monotonic() > deadline,
         )
         if self.factor:
@@ -134,7 +135,9 @@ class Face:
                     error,
                 )
                 break
-        self.damping *= 1 / 3 if length == 1 else 4
+        # Less damping than this only makes the unfactored solves long and their steps too bold.
+        least = 0.0 if self.factor else 0.05
+        self.damping = max(self.damping * (1 / 3 if length == 1 else 4), least)
 
 
 def _outside(span: Array, matrix: Array) -> Array:

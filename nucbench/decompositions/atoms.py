@@ -49,13 +49,14 @@ class Atoms:
         """The coordinates of the sum, by matrix products that never form the terms."""
         space, signed = self.space, self.signs * self.weights
         rows, columns = space.halves
-        parts = chunks(len(self), size(space.dimensions, rows) // 16) or [slice(0)]
+        longest = max(size(space.dimensions, rows), size(space.dimensions, columns))
+        parts = chunks(len(self), longest // 16) or [slice(0)]
         flattening = sum(
             space.evaluate(self.points[:, part], rows)
             @ (space.evaluate(self.points[:, part], columns) * signed[part]).T
             for part in parts
         )
-        return space.unflatten(cast(Array, flattening), columns)
+        return space.read_off(cast(Array, flattening))
 
     def distance(self, tensor: Array) -> float:
         return float(np.linalg.norm(self.total() - tensor))

@@ -25,6 +25,14 @@ def merit(atoms: Atoms, target: Array, softness: float) -> float:
     return atoms.mass + float(np.vdot(residual, residual).real) / (2 * softness)
 
 
+def nonnegative_fit(matrix: Array, right_side: Array) -> tuple[Array, float]:
+    """The x >= 0 of least |matrix x - right_side|, and that distance."""
+    try:
+        return optimize.nnls(matrix, right_side, maxiter=50 * matrix.shape[1])
+    except RuntimeError as error:
+        raise np.linalg.LinAlgError(str(error)) from error
+
+
 class NewtonStep:
     """The model at ``atoms`` and its minimiser. Atoms of weight 0 are candidates that may enter."""
 
@@ -70,7 +78,7 @@ class NewtonStep:
         self.active, self.active_factor = np.arange(len(weights)), factor
         if (weights + change).min() < 0:
             right_side = factor.lower.T @ weights + descent
-            best = optimize.nnls(factor.lower.T, right_side, maxiter=30 * len(weights))[0]
+            best = nonnegative_fit(factor.lower.T, right_side)[0]
             change, self.active = best - weights, np.flatnonzero(best > 0)
             if len(self.active):
                 self.active_factor = Cholesky.of_rows(self.whitened[:, self.active], 1e-9)

@@ -8,11 +8,10 @@ the certificate's job. Tensors here have length 1.
 import time
 
 import numpy as np
-from scipy import optimize
 
 from nucbench.decompositions.atoms import Atoms
 from nucbench.decompositions.form import Form
-from nucbench.decompositions.newton import NewtonStep, merit
+from nucbench.decompositions.newton import NewtonStep, merit, nonnegative_fit
 from nucbench.tensors.space import Space, real_view
 from nucbench.types import Array
 
@@ -64,7 +63,7 @@ class Search:
         if not len(peaks):
             return False
         terms = real_view(peaks.terms()).T
-        weights, distance = optimize.nnls(terms, real_view(self.tensor), maxiter=50 * len(peaks))
+        weights, distance = nonnegative_fit(terms, real_view(self.tensor))
         if distance > 0.3:
             return False
         atoms = peaks.weighted(weights).take(weights > 0).merged(SAME_ATOM)

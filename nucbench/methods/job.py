@@ -17,7 +17,6 @@ from nucbench.certificates.certificate import Certificate, Flattening, Proof, sc
 from nucbench.conic.program import Budget, ConicProgram, ConicSolution, Cost, ProgramSize
 from nucbench.decompositions.atoms import Atoms
 from nucbench.decompositions.decomposition import Decomposition
-from nucbench.errors import InputError
 from nucbench.limits import MAX_RELAXATION_ORDER
 from nucbench.methods.problem import Problem
 from nucbench.methods.threads import Threads
@@ -56,8 +55,6 @@ class Job:
         self.space = Space(tuple(basis.shape[1] for basis in self.bases), powers, problem.field)
         length = arrays.length(core)
         self.tensor: Array = (arrays.coordinates(core) / (length or 1)).astype(self.space.dtype)
-        if math.frexp(length * math.sqrt(self.space.size))[1] + exponent > 1020:
-            raise InputError("the tensor's norm may be too large for double precision; scale it")
         self.scale = math.ldexp(length, exponent)
         self.hermitian = core.dtype.kind == "c"
 
@@ -127,9 +124,11 @@ class Job:
             cost.seconds + overhead, cost.memory + 200 * size.entries, cost.least_seconds + overhead
         )
 
-    def fits(self, cost: Cost) -> bool:
+    def fits(self, cost: Cost, share: float = 1.0) -> bool:
         """Whether work of this cost may start; if not, ``stop_reason`` says why."""
-        obstacle = "time_limit" if self.seconds_left <= 0 else cost.obstacle(self.budget())
+        obstacle = (
+            "time_limit" if self.seconds_left <= 0 else cost.obstacle(self.budget(share=share))
+        )
         self.stop_reason = obstacle or self.stop_reason
         return obstacle is None
 

@@ -59,7 +59,9 @@ class ReducedLevel:
             grams = iter(solution.grams)
             parts = [list(islice(grams, len(measure.blocks))) for measure in relaxation.measures]
             self._offer(form, 1.0 if job.nuclear else value, parts)
-        self.goal.search(0.5, form)
+        # A relaxation that falls short of a finished search has nothing to show it.
+        if not len(self.goal.peaks) or abs(1 - value / job.atoms.mass) < 1e-4:
+            self.goal.search(0.5, form)
         self.solved, self.shortfall = True, abs(1 - value / job.atoms.mass)
         job.record(self.k, "full", self.size, value, solution, (began, built, solved))
 

@@ -1,5 +1,6 @@
 """A tensor and settings that are known to go together."""
 
+import math
 import time
 from dataclasses import dataclass
 from typing import Any
@@ -9,6 +10,7 @@ from nucbench.hooks import CaseHandler, Solver
 from nucbench.limits import MAX_RELAXATION_ORDER, check_dense_size
 from nucbench.registry import choose, options, registry
 from nucbench.settings import Settings
+from nucbench.tensors.arrays import largest_number
 from nucbench.tensors.symmetric import Tensor
 from nucbench.tensors.validation import validated
 
@@ -36,9 +38,12 @@ def prepare(given: Any, settings: Settings) -> Problem:
     _check_options(f"solver {solver.name}", settings.solver_options, options(solver.solve))
     missing = solver.missing(**settings.solver_options) if solver.missing else None
     if missing:
-        raise InputError(missing)
+        raise InputError(f"solver {solver.name} is not ready to use: {missing}")
     began = time.monotonic()
     tensor, symmetric = validated(given)
+    # The norm is at most the sum of the entries' sizes.
+    if largest_number(tensor) * math.prod(tensor.shape) > 1e307:
+        raise InputError("the tensor's norm may be too large for double precision; scale it down")
     has_imaginary_part = tensor.dtype.kind == "c"
     field = settings.field or ("complex" if has_imaginary_part else "real")
     if has_imaginary_part and field == "real":

@@ -1,5 +1,8 @@
-"""The order in which searches and relaxations are tried. Costs are estimates from sizes alone, so
-the route does not depend on the clock unless the time limit is near."""
+"""The order in which searches and relaxations are tried.
+
+Costs are *nominal* seconds, estimated from sizes alone, so a route does not depend on the clock
+unless the time limit is near.
+"""
 
 import math
 from collections.abc import Iterator
@@ -48,6 +51,8 @@ def atoms_first(job: Job, goal: Goal) -> None:
     """Search, prove the result on its face, and solve a level in full only if that fails."""
     passed: list[ReducedLevel] = []
     for level in levels(job, goal):
+        if passed and not job.fits(level.face_cost(0), share=0.6):
+            break
         if passed:
             spent = sum(earlier.spent for earlier in passed)
             _go_back(job, goal, passed, spent + level.face_cost(USUAL_PRODUCTS).seconds)
@@ -97,7 +102,8 @@ def _go_back(job: Job, goal: Goal, passed: list[ReducedLevel], alternative: floa
             return
         accuracy = ROUGH if pressed and not level.promising else None
         cost = level.cost(accuracy)
-        if cost.obstacle(job.budget(share=share)) or cost.seconds > 5 * share * job.seconds_left:
+        useful = min(cost.seconds, 4 * cost.least_seconds)
+        if cost.obstacle(job.budget(share=share)) or useful > share * job.seconds_left:
             continue
         if pressed or cost.seconds * (1 / 3 if level.promising else 40) < alternative:
             level.solve(accuracy, share)

@@ -13,7 +13,7 @@ from nucbench.errors import InputError
 from nucbench.sweeps.process import Process
 
 _POLL_SECONDS = 0.05
-_MOST_RETAINED = 500e6
+_MOST_RETAINED = 100e6
 """A worker that has kept more bytes than this is replaced, so a job's peak memory is its own."""
 
 

@@ -15,7 +15,7 @@ from nucbench.types import Array
 def coordinates(tensor: Tensor) -> Array:
     """A flat vector with the tensor's inner products."""
     if isinstance(tensor, SymmetricTensor):
-        return cast(Array, tensor.entries * monomials.scales(tensor.dimension, tensor.order))
+        return tensor.entries * monomials.scales(tensor.dimension, tensor.order)
     return tensor.reshape(-1)
 
 
@@ -28,10 +28,15 @@ def times_power_of_two(array: Array, exponent: int) -> Array:
     return cast(Array, np.ldexp(real_view(array), exponent).view(array.dtype))
 
 
+def largest_number(tensor: Tensor) -> float:
+    """The largest size of a real or an imaginary part."""
+    numbers = real_view(stored_entries(tensor))
+    return float(max(numbers.max(), -numbers.min()))
+
+
 def normalised(tensor: Tensor) -> tuple[Tensor, int]:
     """The tensor over 2^e, which is exact, and the e that puts its largest number near 1."""
-    numbers = real_view(stored_entries(tensor))
-    exponent = math.frexp(max(numbers.max(), -numbers.min()))[1]
+    exponent = math.frexp(largest_number(tensor))[1]
     # Squares of ordinary magnitudes are safe, and a large tensor is better not copied.
     if abs(exponent) < 64:
         return tensor, 0

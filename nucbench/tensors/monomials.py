@@ -67,7 +67,7 @@ def raised(dimension: int, degree: int) -> Array:
     positions += shift[first][:, None]
     own = np.arange(len(first), dtype=np.int32)[:, None]
     np.add(own, shift, out=positions, where=variables <= first[:, None])
-    return cast(Array, positions)
+    return positions
 
 
 @table
@@ -107,7 +107,7 @@ def products(dimension: int, left: int, right: int) -> Array:
         return np.ascontiguousarray(products(dimension, right, left).T)
     first, rest = split(dimension, right)
     shorter = products(dimension, left, right - 1)[:, rest]
-    return cast(Array, raised(dimension, left + right - 1)[shorter, first])
+    return raised(dimension, left + right - 1)[shorter, first]
 
 
 def indices(dimension: int, degree: int) -> Array:

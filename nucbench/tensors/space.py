@@ -130,6 +130,15 @@ class Space:
             return array.transpose(np.argsort(axes)).ravel()
         return multiply_out(self.dimensions, (self.order - columns[0],), columns, matrix)
 
+    def read_off(self, matrix: Array) -> Array:
+        """The coordinates of the tensor whose flattening along ``halves`` is this matrix."""
+        if not self.symmetric:
+            return matrix.ravel()
+        first, rest = monomials.split(self.dimensions[0], self.order)
+        entries = matrix[rest, first]
+        entries *= self.scales / monomials.scales(self.dimensions[0], self.order - 1)[rest]
+        return entries
+
     def normalise(self, points: Array) -> Array:
         """Scale each group's vectors to unit length."""
         lengths = self.lengths(points)

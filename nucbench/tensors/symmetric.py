@@ -1,7 +1,7 @@
 """Symmetric tensors kept by their distinct entries."""
 
 from dataclasses import dataclass
-from typing import Any, TypeAlias, cast
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -46,7 +46,7 @@ class SymmetricTensor:
 
     def fibres(self) -> Array:
         """The distinct fibres as rows, one for each monomial of degree m - 1."""
-        return cast(Array, self.entries[monomials.raised(self.dimension, self.order - 1)])
+        return self.entries[monomials.raised(self.dimension, self.order - 1)]
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         check_dense_size(self.shape)

@@ -68,7 +68,7 @@ def estimate(size: ProgramSize, budget: Budget) -> Cost:
     """The number of steps is a guess: degenerate programs take far more."""
     cubes = sum(side**3 for side in size.sides) * (3 if size.hermitian else 1)
     step = 1e-5 + 1e-7 * size.entries + 1e-10 * cubes
-    steps = 300 * max(-math.log10(budget.accuracy), 1)
+    steps = 100 + 10 * max(-math.log10(budget.accuracy), 1) ** 3
     return Cost(steps * step, 3e7 + 1000 * size.entries, 50 * step)
 
 
