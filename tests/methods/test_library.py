@@ -111,7 +111,7 @@ def test_bad_input_names_its_cause(tensor, keywords, message):
 @pytest.mark.parametrize("norm", [nucbench.nuclear_norm, nucbench.spectral_norm])
 @pytest.mark.parametrize("time_limit", [1e-6, 0.7])
 def test_the_time_limit_leaves_checked_bounds(norm, time_limit):
-    result = norm(gaussian(9, 9, 9, 4), time_limit=time_limit)
+    result = norm(gaussian(11, 11, 11, 11), time_limit=time_limit)
     assert result.status == "bounded"
     assert "time" in result.stop_reason
     assert 0 < result.lower < result.upper

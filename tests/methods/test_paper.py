@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import nucbench
-from nucbench.methods import goals
+from nucbench.methods.nuclear import NuclearGoal
 from nucbench.registry import registry
 
 
@@ -30,8 +30,8 @@ def without_the_fast_route(monkeypatch):
     def refuse(*arguments, **keywords):
         raise AssertionError("the paper's method must find its own atoms")
 
-    monkeypatch.setattr(goals.NuclearGoal, "search", refuse)
-    monkeypatch.setattr(goals.NuclearGoal, "look_again", refuse)
+    monkeypatch.setattr(NuclearGoal, "search", refuse)
+    monkeypatch.setattr(NuclearGoal, "look_again", refuse)
 
 
 KNOWN = {
