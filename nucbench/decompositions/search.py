@@ -16,7 +16,10 @@ from nucbench.tensors.space import Space, real_view
 from nucbench.types import Array
 
 SAME_ATOM = 1e-3
+"""Atoms this close, in ``Atoms.closeness``, are merged."""
 NEAR_ATOM = 0.02
+"""A peak this close to an atom is left for that atom to move to."""
+MARGIN = 1e-8
 LEAST_SOFTNESS = 1e-9
 ROUNDING = 1e-13
 LINGER = 8
@@ -73,7 +76,7 @@ class Search:
     def candidates(self, effort: int = 1) -> Atoms:
         """New places where the form passes 1, with weight 0."""
         space, form = self.space, Form(self.space, self.form)
-        found = Atoms.none(space)
+        found = self._beside_saddles() if self.exact else Atoms.none(space)
         for _ in range(effort):
             fresh = space.random_points(self.starts - self.scouts.shape[1], self.generator)
             peaks = form.climb(np.hstack([self.scouts, fresh]), 12 if effort == 1 else 40)
@@ -81,9 +84,21 @@ class Search:
             if len(known):
                 peaks = peaks.take(peaks.closeness(known).max(axis=1) < 1 - NEAR_ATOM)
             self.scouts = peaks.points[:, : self.starts // (3 if effort == 1 else 12)]
-            high = np.flatnonzero(peaks.weights > 1 + 1e-8)[: max(4, generic_rank(space))]
+            high = np.flatnonzero(peaks.weights > 1 + MARGIN)[: max(4, generic_rank(space))]
             found = found.joined(peaks.take(high))
         return found.weighted(np.zeros(len(found)))
+
+    def _beside_saddles(self) -> Atoms:
+        """An atom at a saddle of the form should be two, on the peaks to either side of it."""
+        form = Form(self.space, self.form)
+        curvatures, directions = form.curvatures(self.atoms)
+        atom, direction = np.nonzero(curvatures[:, :1] < -1e-5)
+        if not len(atom):
+            return Atoms.none(self.space)
+        points, aside = self.atoms.points[:, atom], 0.1 * directions[atom, :, direction].T
+        starts = self.space.normalise(np.hstack([points + aside, points - aside]))
+        peaks = form.polish(form.peaks(starts), steps=8)
+        return peaks.take(peaks.weights > 1 + MARGIN)
 
     def run(self, deadline: float, steps: int = 300, explore: bool = True) -> bool:
         """Go on until converged, out of steps, or about to pass the deadline."""

@@ -18,7 +18,7 @@ from nucbench.methods.job import Job
 from nucbench.types import Array
 
 NEARLY = 1e-3
-"""A face whose error gets below this may well be feasible, and only slow."""
+"""From this gap on, a level's full solve may close it even though its face stalls."""
 
 
 class ReducedLevel:
@@ -73,7 +73,7 @@ class ReducedLevel:
         # For a real tensor the form's real part is as good, and the Gram matrices can be real.
         form = goal.form if job.hermitian else goal.form.real.astype(job.space.dtype)
         faces = [self._face(measure, form) for measure in self.relaxation.measures]
-        built, error = time.monotonic(), math.inf
+        built = time.monotonic()
         # The checked bound is usually far better than the error, so it is tried early and often.
         # Where it costs nothing, two more digits settle the printed ones.
         margin = 30 if self.face_cost(100).seconds > 0.03 else 0.1
@@ -96,8 +96,7 @@ class ReducedLevel:
         self.spent += self.face_cost(used).seconds / len(faces)
         outcome = ConicSolution(np.zeros(0), np.zeros(0), (), used, status, "face")
         job.record(self.k, "face", self.size, value, outcome, (began, built, solved))
-        in_doubt = error < NEARLY * goal.height and not all(face.factor for face in faces)
-        self.promising = not stalled or in_doubt
+        self.promising = not stalled or job.upper - job.lower < NEARLY * job.upper
 
     def _wanted(self, measure: Measure, form: Array, height: float) -> Array:
         """The coefficients of height - sign Re p."""

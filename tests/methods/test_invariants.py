@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from nucbench import nuclear_norm, spectral_norm
+from nucbench import SymmetricTensor, nuclear_norm, spectral_norm
 from nucbench.tensors.arrays import multiply_modes
 from nucbench.tensors.symmetric import average
 
@@ -72,3 +72,10 @@ def test_parts_at_every_scale_are_all_decomposed():
     result = nuclear_norm(hilbert)
     assert result.status == "certified"
     assert result.residual <= 1e-9
+
+
+def test_an_atom_at_a_saddle_is_split():
+    """Without splitting, the search on this tensor ends two millionths too heavy."""
+    entries = np.array([-12, -9, 6, -6, -1, 2, -6, 1, -1, 6, 0, -6, 4, -3, 0]) / 12
+    result = nuclear_norm(SymmetricTensor(3, 4, entries), field="complex", time_limit=20)
+    assert result.status == "certified"
