@@ -20,7 +20,7 @@ __all__ = ["Problem", "nuclear_norm", "prepare", "solve", "spectral_norm"]
 
 
 def nuclear_norm(
-    tensor: Any,
+    A: Any,
     *,
     field: str | None = None,
     tol: float = 1e-6,
@@ -53,15 +53,16 @@ def nuclear_norm(
         seed=seed,
         solver_options=solver_options or {},
     )
-    return solve(prepare(tensor, settings))
+    return solve(prepare(A, settings))
 
 
-def spectral_norm(tensor: Any, **keywords: Any) -> Result:
+def spectral_norm(A: Any, **keywords: Any) -> Result:
     """Checked bounds on the largest |vdot(A, term)| over unit rank-one terms, and the best term.
 
     It takes the keywords of ``nuclear_norm``.
     """
-    return solve(prepare(tensor, Settings(norm="spectral", **keywords)))
+    keywords["solver_options"] = keywords.get("solver_options") or {}
+    return solve(prepare(A, Settings(norm="spectral", **keywords)))
 
 
 def solve(problem: Problem, progress: Callable[[Result], None] | None = None) -> Result:

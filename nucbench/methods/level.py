@@ -74,8 +74,8 @@ class ReducedLevel:
         form = goal.form if job.hermitian else goal.form.real.astype(job.space.dtype)
         faces = [self._face(measure, form) for measure in self.relaxation.measures]
         built = time.monotonic()
-        # The checked bound is usually far better than the error, so it is tried early and often.
-        # Where it costs nothing, two more digits settle the printed ones.
+        # The checked bound is usually far better than the error, so it is tried early. A small
+        # face goes further, as that costs nothing and settles more of the printed digits.
         margin = 30 if self.face_cost(100).seconds > 0.03 else 0.1
         aim = min(margin * job.settings.tol, 1e-2) * goal.height
         while not job.closed and aim > 1e-15:
