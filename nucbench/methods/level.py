@@ -44,7 +44,7 @@ class ReducedLevel:
 
     def face_cost(self, products: int) -> Cost:
         seconds, memory = product_cost(self.size)
-        return Cost(products * seconds, memory, 200 * seconds)
+        return Cost(products * seconds, memory, 150 * seconds)
 
     def solve(self, accuracy: float | None = None, share: float = 1.0) -> None:
         """Solve in full within a share of the time left, offer the proof, and look for atoms."""

@@ -51,9 +51,9 @@ def atoms_first(job: Job, goal: Goal) -> None:
     """Search, prove the result on its face, and solve a level in full only if that fails."""
     passed: list[ReducedLevel] = []
     for level in levels(job, goal):
-        if passed and not job.fits(level.face_cost(0), share=0.6):
-            break
-        if passed:
+        if passed and not job.fits(level.face_cost(0), share=0.5):
+            _go_back(job, goal, passed, math.inf)
+        elif passed:
             spent = sum(earlier.spent for earlier in passed)
             _go_back(job, goal, passed, spent + level.face_cost(USUAL_PRODUCTS).seconds)
         elif level.cost().seconds < QUICK:

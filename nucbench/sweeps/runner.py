@@ -73,6 +73,7 @@ def run_job(worker: Worker, job: Job, folder: Folder, watch: Watch) -> dict[str,
         memory=1e9 * settings.memory_limit if settings.memory_limit else _free_memory(),
         threads=job.threads,
         watch=watch,
+        keep_warm=job.warm_up,
     )
     # The repeats of a job warm one process up once.
     kind = dataclasses.replace(job, repeat=1).id

@@ -59,10 +59,12 @@ class Worker:
         memory: float = float("inf"),
         threads: int | None = None,
         watch: Callable[[Outcome], None] = lambda outcome: None,
+        keep_warm: bool = False,
     ) -> Outcome:
         """Run ``function(report, *arguments)``, for at most so long and so many more bytes.
 
-        ``watch`` is called after each report, and many times a second.
+        ``watch`` is called after each report, and many times a second. With ``keep_warm`` the
+        process stays even if it has kept much memory, as a warm-up would be lost with it.
         """
         threads = threads or self.default_threads
         if self._process.status() is not None or threads != self.threads:
@@ -84,7 +86,8 @@ class Worker:
                 if kind == "closed":
                     return self._crashed(outcome)
                 if kind != "report":
-                    return self._ended(outcome, kind, content, memory)
+                    most = memory / 2 if keep_warm else min(_MOST_RETAINED, memory / 2)
+                    return self._ended(outcome, kind, content, max(most, 50e6))
                 outcome.value = content
             outcome.peak_memory = max(outcome.peak_memory, self._memory(children=not waiting))
             if outcome.peak_memory > allowed:
@@ -122,7 +125,7 @@ class Worker:
                 total += child.memory_info().rss
         return total
 
-    def _ended(self, outcome: Outcome, kind: str, content: Any, memory: float) -> Outcome:
+    def _ended(self, outcome: Outcome, kind: str, content: Any, most_retained: float) -> Outcome:
         value, peak = content
         retained = self._memory()
         outcome.peak_memory = max(outcome.peak_memory, peak, retained)
@@ -131,7 +134,7 @@ class Worker:
         else:
             outcome.stop_reason = "memory_limit" if kind == MemoryError.__name__ else "error"
             outcome.message, outcome.bad_input = value, kind == InputError.__name__
-        if retained - self._fresh_memory > min(_MOST_RETAINED, max(memory / 2, 50e6)):
+        if retained - self._fresh_memory > most_retained:
             self.stop()
         return outcome
 

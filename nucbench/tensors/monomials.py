@@ -21,7 +21,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def _bytes(table: Any) -> int:
-    return sum(map(_bytes, table)) if isinstance(table, tuple) else int(table.nbytes)
+    if isinstance(table, tuple):
+        return sum(map(_bytes, table))
+    return int(table.nbytes if isinstance(table, np.ndarray) else 2 * table.data.nbytes)
 
 
 # Bounded by bytes, as a sweep over n would otherwise keep every table it ever made.
@@ -30,7 +32,7 @@ _LOCK = threading.Lock()
 
 
 def table(function: Function) -> Function:
-    """Cache a function that returns an array or a tuple of them. Callers must not change those."""
+    """Cache a function that returns arrays, dense or sparse. Callers must not change those."""
     return cast(Function, cached(_TABLES, key=partial(hashkey, function), lock=_LOCK)(function))
 
 

@@ -1,7 +1,7 @@
 """Polynomials on the spheres, where a factor |x|^2 changes nothing."""
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from functools import reduce
 from itertools import accumulate
 from typing import cast
 
@@ -49,17 +49,21 @@ def holds_constants(space: Space, degree: Degree) -> bool:
     return reaches(space, (0,) * len(degree), degree)
 
 
-@lru_cache(maxsize=512)
+@monomials.table
 def one(space: Space, degree: Degree) -> Array:
     """The scaled coefficients of the product of powers of the |x|^2 that has this degree."""
     if space.is_complex:
         return np.eye(size(space.dimensions, degree[: len(space.groups)])).ravel()
-    half = tuple(part // 2 for part in degree)
-    positions, weights = product_table(space.slots, half, half)
-    return np.bincount(positions.diagonal(), weights.diagonal(), size(space.slots, degree))
+    parts = []
+    for n, part in zip(space.slots, degree, strict=True):
+        positions, weights = product_table((n,), (part // 2,), (part // 2,))
+        parts.append(
+            np.bincount(positions.diagonal(), weights.diagonal(), monomials.count(n, part))
+        )
+    return reduce(np.multiply.outer, parts).ravel()
 
 
-@lru_cache(maxsize=256)
+@monomials.table
 def lift(space: Space, degree: Degree, target: Degree) -> sparse.csc_array:
     """The matrix that multiplies scaled coefficients by powers of the |x|^2, up to ``target``."""
     missing = tuple(high - low for low, high in zip(degree, target, strict=True))
