@@ -61,8 +61,9 @@ class NuclearGoal:
         if job.closed:
             return
         if not state.steps and not len(state.atoms) and (seconds > 0.03 or not newton):
-            self._descend(deadline, stages=12 if newton else 200)
+            self._descend(deadline, stages=min(12 + int(80 * seconds), 40) if newton else 200)
         if newton:
+            job.threads.fit(60 * seconds)
             state.run(deadline)
         self._offer()
 
@@ -74,6 +75,8 @@ class NuclearGoal:
             if memory < job.memory and 600 * seconds < deadline - time.monotonic():
                 break
         if memory < job.memory and 150 * seconds < deadline - time.monotonic():
+            # NumPy's and SciPy's thread pools take turns here, and short turns make them fight.
+            job.threads.fit(20 * seconds)
             self.state.start(
                 *descend(job.space, job.tensor, number, stages, job.generator, deadline)
             )
