@@ -1,0 +1,3 @@
+command: ["tensor=index_sum", "n=2", "method=paper", "out=format-1"]
+jobs:
+  "bd903f19aa5901cc": {"tensor": "index_sum", "options": {"n": 2, "m": 3}, "settings": {"norm": "nuclear", "field": null, "tol": 1e-06, "k": null, "method": "paper", "solver": "auto", "case": "auto", "compress": true, "time_limit": 300.0, "memory_limit": null, "seed": 0, "solver_options": {}, "case_options": {}}, "label": "index_sum n=2", "threads": null, "repeat": 1, "warm_up": false, "experiment": null, "group": null, "reference": {}, "facts": {"digest": "288b7248f17c7939a13b38fee8ff3b2a", "shape": [2, 2, 2], "field": "real", "case": "real_odd"}, "order": [1797753601644226, 0]}
