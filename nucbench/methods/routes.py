@@ -35,6 +35,9 @@ def relaxations_first(job: Job, goal: Goal) -> None:
     for level in levels(job, goal):
         if not job.fits(level.cost()):
             break
+        # A long solve may overrun, and then no time would be left for a good decomposition.
+        if level.cost().seconds > job.seconds_left / 10:
+            goal.search(0.3)
         level.solve(share=0.8)
         _finish_on_face(job, goal, level)
     goal.search(0.9)

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import time
 from dataclasses import replace
 from fractions import Fraction
 
@@ -173,3 +174,15 @@ def test_the_library_is_silent_and_light():
     )
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, check=True)
     assert done.stdout == done.stderr == b""
+
+
+def test_a_solver_that_overruns_still_leaves_a_good_decomposition():
+    def overruns(program, budget):
+        time.sleep(budget.seconds / 0.8 + 0.1)
+        return claims_success(program, budget)
+
+    slow = Solver("slow", "", overruns, lambda size, budget: Cost(10, 0))
+    problem = api.prepare(DIFFERENCES, Settings(k=2, time_limit=2))
+    result = api.solve(replace(problem, solver=slow))
+    assert result.stop_reason == "time_limit"
+    assert result.upper == pytest.approx(6)
