@@ -39,6 +39,7 @@ _SMALL = 1 << 16
 class _Header(NamedTuple):
     kind: int
     complex: bool
+    logical: bool
     shape: tuple[int, ...]
     name: str
     end: int
@@ -109,11 +110,12 @@ class _Stream:
     def word(self) -> int:
         return int.from_bytes(self.read(4), self.order)
 
-    def element(self, most: int = _SMALL) -> Array:
-        """The next run of at most ``most`` numbers."""
+    def element(self, most: int = _SMALL, truth_values: int | None = None) -> Array:
+        """The next run of at most ``most`` numbers, or of exactly so many truth values."""
         tag = self.word()
         kind, size, unit = (tag & 0xFFFF, tag >> 16, 4) if tag >> 16 else (tag, self.word(), 8)
-        dtype = np.dtype(_TYPES[kind]).newbyteorder(self.order)
+        # MATLAB gives each entry of a logical sparse matrix one byte, but tags them as doubles.
+        dtype = np.dtype("u1" if size == truth_values else _TYPES[kind]).newbyteorder(self.order)
         if size > most * dtype.itemsize:
             raise ValueError("an array has more data than entries")
         data = self.read(size)
@@ -126,11 +128,11 @@ class _Stream:
         if kind != _MATRIX:
             raise ValueError("a variable does not start where it should")
         if size == 0:
-            return _Header(0, False, (0, 0), "", end)
+            return _Header(0, False, False, (0, 0), "", end)
         flags = int(self.element()[0])
         shape = () if flags & 0xFF == _OPAQUE else tuple(map(int, self.element(64)))
         name = self.element().tobytes().decode("latin-1")
-        return _Header(flags & 0xFF, bool(flags & 0x800), shape, name, end)
+        return _Header(flags & 0xFF, bool(flags & 0x800), bool(flags & 0x200), shape, name, end)
 
     def value(self, depth: int) -> Any:
         """An array, a list for a cell, a dict for a struct or object, text, or else None."""
@@ -162,8 +164,9 @@ class _Stream:
     def array(self, header: _Header) -> Array:
         most = math.prod(header.shape) + 1
         structure = [self.element(2 * most) for _ in range(2 * (header.kind == _SPARSE))]
+        stored = self.element(most, len(structure[0]) if structure and header.logical else None)
         # MATLAB stores whole numbers in the narrowest type that holds them.
-        values = self.element(most).astype("f4" if header.kind == _SINGLE else "f8", copy=False)
+        values = stored.astype("f4" if header.kind == _SINGLE else "f8", copy=False)
         if header.complex:
             imaginary = self.element(most)
             if imaginary.shape != values.shape:

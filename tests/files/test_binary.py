@@ -135,6 +135,19 @@ def test_a_sparse_matrix_beside_text(tensor, tmp_path):
     assert_array_equal(load(tmp_path / "a.mat"), matrix)
 
 
+@pytest.mark.parametrize("tag", [2, 9], ids=["tagged as bytes", "tagged as doubles, by MATLAB"])
+@pytest.mark.parametrize("count", [5, 8])
+def test_a_logical_sparse_matrix(tag, count, tmp_path):
+    matrix = np.arange(12).reshape(3, 4) < count
+    path = tmp_path / "a.mat"
+    scipy.io.savemat(path, {"M": scipy.sparse.csc_array(matrix)})
+    data = path.read_bytes()
+    # The file ends with the values: their type, their size, and 8 bytes with the padding.
+    assert data[-16:-8] == np.array([2, count], "u4").tobytes()
+    path.write_bytes(data[:-16] + np.uint32(tag).tobytes() + data[-12:])
+    assert_array_equal(load(path), matrix)
+
+
 def test_files_written_by_matlab_itself():
     """SciPy ships files from several versions of MATLAB, in both byte orders."""
     folder = Path(scipy.io.matlab.__file__).parent / "tests" / "data"
